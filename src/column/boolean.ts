@@ -1,0 +1,16 @@
+import { columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
+
+const NOT_A_BOOLEAN = new Refusal('text that is not a boolean')
+
+const fromText = (text: string): boolean | Refusal =>
+  text === 't' ? true : text === 'f' ? false : NOT_A_BOOLEAN
+const fromValue = (value: unknown): boolean | Refusal => (typeof value === 'boolean' ? value : WRONG_KIND)
+
+/** A `bool` column. */
+export const boolean: ColumnType<boolean> = columnType({
+  name: 'boolean',
+  zero: false,
+  families: ['boolean'],
+  fromServer: ({ type }) => (type.family === 'custom' ? fromText : fromValue),
+  fromValue,
+})

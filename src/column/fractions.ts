@@ -1,0 +1,69 @@
+import { columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
+import { canonicalNumber, parseDecimal, toBigInt } from './digits.js'
+import { JsonNumber } from './json-text.js'
+
+const FAMILIES = ['integer', 'numeric', 'float'] as const
+const NUMBER = /^(?:-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|NaN|-?Infinity)$/
+const DOUBLE_DIGITS = 17
+
+const NOT_A_NUMBER = new Refusal('text that is not a number')
+const TOO_LARGE = new Refusal('a number too large for a double', 'use decimal')
+const INEXACT = new Refusal('a whole number that a double cannot hold exactly', 'use long or decimal')
+
+function doubleFromText(text: string): number | Refusal {
+  if (!NUMBER.test(text)) return NOT_A_NUMBER
+  const value = Number(text)
+  if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value
+  const decimal = parseDecimal(text)
+  if (!decimal) return value
+  if (!Number.isFinite(value)) return TOO_LARGE
+  return decimal.exponent < 0 || toBigInt(decimal) === BigInt(value) ? value : INEXACT
+}
+
+// JSON does not say which numbers were floats. The server writes a float in the fewest digits that
+// identify it, so a large whole number passes where the double gives those same digits back.
+function doubleFromJson(text: string): number | Refusal {
+  const strict = doubleFromText(text)
+  if (strict !== INEXACT) return strict
+  const value = Number(text)
+  const length = Math.min(parseDecimal(text)?.digits.length ?? 1, DOUBLE_DIGITS)
+  const renderings = [value.toExponential(), value.toExponential(length - 1)].map(canonicalNumber)
+  return renderings.includes(canonicalNumber(text)) ? value : INEXACT
+}
+
+function doubleFromValue(value: unknown): number | Refusal {
+  if (typeof value === 'number') return value
+  if (typeof value === 'string' || typeof value === 'bigint') return doubleFromText(String(value))
+  return value instanceof JsonNumber ? doubleFromJson(value.text) : WRONG_KIND
+}
+
+function floating(name: string): ColumnType<number> {
+  return columnType({
+    name,
+    zero: 0,
+    families: FAMILIES,
+    fromServer: ({ type }) => (type.family === 'float' ? Number : doubleFromValue),
+    fromValue: doubleFromValue,
+  })
+}
+
+/** Any number column as the nearest double. A whole number that would be rounded is refused. */
+export const double: ColumnType<number> = floating('double')
+
+/** Reads as `double` does: JavaScript has no smaller float. */
+export const float: ColumnType<number> = floating('float')
+
+function decimalFromValue(value: unknown): string | Refusal {
+  if (typeof value === 'string') return NUMBER.test(value) ? value : NOT_A_NUMBER
+  if (typeof value === 'number' || typeof value === 'bigint')
+    return Object.is(value, -0) ? '-0' : String(value)
+  return value instanceof JsonNumber ? value.text : WRONG_KIND
+}
+
+/** Any number column as text, digit for digit. */
+export const decimal: ColumnType<string> = columnType({
+  name: 'decimal',
+  families: FAMILIES,
+  fromServer: ({ type }) => (type.family === 'custom' ? decimalFromValue : String),
+  fromValue: decimalFromValue,
+})

@@ -1,0 +1,76 @@
+import { columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
+import { digitsAt, parseDecimal, toBigInt } from './digits.js'
+import { JsonNumber } from './json-text.js'
+import { wireFormOf } from './sql-types.js'
+
+const SAFE_DIGITS = 15
+// As many digits as `numeric` holds. JSON can ask for far more in a few bytes, as in 1e999999999.
+const MOST_DIGITS = 131072
+
+const NOT_FINITE = new Refusal('a value that is not a finite number')
+const FRACTION = new Refusal('a fraction', 'round it in SQL, or use double or decimal')
+const TOO_LONG = new Refusal(`a number of more than ${MOST_DIGITS} digits`, 'use decimal')
+const UNSAFE = new Refusal('a number that may have lost digits', 'pass it as a bigint or a string')
+
+function wholeFromText(text: string): number | bigint | Refusal {
+  if (text.length <= SAFE_DIGITS) {
+    const value = text[0] === '-' ? 0 - digitsAt(text, 1, text.length) : digitsAt(text, 0, text.length)
+    if (!Number.isNaN(value)) return value
+  }
+  const decimal = parseDecimal(text)
+  if (!decimal) return NOT_FINITE
+  if (decimal.exponent < 0) return FRACTION
+  return decimal.digits.length + decimal.exponent > MOST_DIGITS ? TOO_LONG : toBigInt(decimal)
+}
+
+function wholeFromValue(value: unknown): number | bigint | Refusal {
+  if (typeof value === 'number') {
+    if (Number.isSafeInteger(value)) return value
+    return Number.isInteger(value) ? UNSAFE : Number.isFinite(value) ? FRACTION : NOT_FINITE
+  }
+  if (typeof value === 'string') return wholeFromText(value)
+  if (typeof value === 'bigint') return value
+  return value instanceof JsonNumber ? wholeFromText(value.text) : WRONG_KIND
+}
+
+function bounded(name: string, min: number, max: number, wider: string): ColumnType<number> {
+  const outOfRange = new Refusal(`a number outside ${min} to ${max}`, `use ${wider}`)
+  const fit = (whole: number | bigint | Refusal): number | Refusal => {
+    if (typeof whole === 'object') return whole
+    return whole >= min && whole <= max ? Number(whole) : outOfRange
+  }
+  return columnType({
+    name,
+    zero: 0,
+    families: ['integer', 'numeric'],
+    fromServer: ({ type }) =>
+      wireFormOf(type) === 'number' ? fit : (text: string) => fit(wholeFromText(text)),
+    fromValue: (value) => fit(wholeFromValue(value)),
+  })
+}
+
+/** A whole number of 8 bits, from an integer or `numeric` column. */
+export const byte: ColumnType<number> = bounded('byte', -(2 ** 7), 2 ** 7 - 1, 'short or int')
+
+/** A whole number of 16 bits, from an integer or `numeric` column. */
+export const short: ColumnType<number> = bounded('short', -(2 ** 15), 2 ** 15 - 1, 'int')
+
+/** A whole number of 32 bits, from an integer or `numeric` column. `count(*)` fits. */
+export const int: ColumnType<number> = bounded('int', -(2 ** 31), 2 ** 31 - 1, 'safeInt or long')
+
+/** A whole number within ±(2^53−1), from an integer or `numeric` column. */
+export const safeInt: ColumnType<number> = bounded('safeInt', 1 - 2 ** 53, 2 ** 53 - 1, 'long')
+
+function longFromValue(value: unknown): bigint | Refusal {
+  const whole = wholeFromValue(value)
+  return typeof whole === 'number' ? BigInt(whole) : whole
+}
+
+/** A whole number of any size, from an integer or `numeric` column. */
+export const long: ColumnType<bigint> = columnType({
+  name: 'long',
+  zero: 0n,
+  families: ['integer', 'numeric'],
+  fromServer: ({ type }) => (type.family === 'integer' ? BigInt : longFromValue),
+  fromValue: longFromValue,
+})

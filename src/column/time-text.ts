@@ -1,0 +1,104 @@
+// Dates and times as the server writes them in the ISO DateStyle and in JSON, and as ISO 8601.
+// The parser reads character codes: a regular expression here slows a whole query by a tenth or more.
+import { digitsAt } from './digits.js'
+
+/** An instant, over a wider range than a Date's. */
+export interface Moment {
+  /** Whole seconds since 1970 in UTC. */
+  readonly seconds: number
+  /** Not a whole number where the text goes beyond microseconds. */
+  readonly micros: number
+}
+
+const DAY = 86400
+/** The calendar repeats every 400 years, which have this many days. */
+const CYCLE_DAYS = 146097
+const DAYS_FROM_MARCH_OF_YEAR_0_TO_1970 = 719468
+const MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+const MOST_YEAR_DIGITS = 7
+
+/** Reads a date, with or without a time. With no offset it is in UTC. */
+export function parseMoment(text: string): Moment | undefined {
+  const isBC = text[text.length - 1] === 'C' && text.endsWith(' BC')
+  const end = isBC ? text.length - 3 : text.length
+  const yearEnd = text[4] === '-' ? 4 : text.indexOf('-', 4)
+  const days = daysSince1970(
+    yearOf(text, yearEnd, isBC),
+    pairAfter('-', text, yearEnd),
+    pairAfter('-', text, yearEnd + 3),
+  )
+
+  let at = yearEnd + 6
+  let seconds = days * DAY
+  let micros = 0
+  if (at < end) {
+    const hasSeconds = text[at + 6] === ':'
+    const hour = pairAfter(text[at] === 'T' ? 'T' : ' ', text, at)
+    seconds += clock(hour, pairAfter(':', text, at + 3), hasSeconds ? pairAfter(':', text, at + 6) : 0)
+    at += hasSeconds ? 9 : 6
+    if (hasSeconds && text[at] === '.') {
+      const start = ++at
+      while (isDigit(text.charCodeAt(at))) at++
+      micros = microsAt(text, start, at)
+    }
+    seconds -= offsetAt(text, at, end)
+  }
+  return Number.isNaN(seconds + micros) ? undefined : { seconds, micros }
+}
+
+/** Writes a moment as `toISOString` would, but with six fraction digits and for any year. */
+export function formatMoment({ seconds, micros }: Moment): string {
+  const cycles = Math.floor(seconds / (CYCLE_DAYS * DAY))
+  const shifted = new Date((seconds - cycles * CYCLE_DAYS * DAY) * 1000)
+  const year = shifted.getUTCFullYear() + cycles * 400
+  const sign = year < 0 ? '-' : year > 9999 ? '+' : ''
+  const yearText = sign + String(Math.abs(year)).padStart(sign ? 6 : 4, '0')
+  return `${yearText}${shifted.toISOString().slice(4, 20)}${String(micros).padStart(6, '0')}Z`
+}
+
+// Each part below gives NaN for what is malformed or out of range, and NaN spreads to the result.
+
+const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39
+
+function pairAfter(separator: string, text: string, at: number): number {
+  return text[at] === separator ? digitsAt(text, at + 1, at + 3) : NaN
+}
+
+function yearOf(text: string, end: number, isBC: boolean): number {
+  const start = text[0] === '-' || text[0] === '+' ? 1 : 0
+  if (end - start < 4 || end - start > MOST_YEAR_DIGITS) return NaN
+  const year = digitsAt(text, start, end)
+  if (isBC) return start === 0 && year > 0 ? 1 - year : NaN
+  return text[0] === '-' ? -year : year
+}
+
+function daysSince1970(year: number, month: number, day: number): number {
+  const hasLeapDay = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
+  if (!(day >= 1 && day <= (MONTH_DAYS[month - 1] ?? 0) + (hasLeapDay ? 1 : 0))) return NaN
+  // Years that start in March have their leap day last, and months that follow one pattern.
+  const years = month > 2 ? year : year - 1
+  const daysBeforeMonth = Math.floor((153 * ((month + 9) % 12) + 2) / 5)
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400)
+  return years * 365 + leapDays + daysBeforeMonth + day - 1 - DAYS_FROM_MARCH_OF_YEAR_0_TO_1970
+}
+
+function clock(hour: number, minute: number, second: number): number {
+  return hour < 24 && minute < 60 && second < 60 ? hour * 3600 + minute * 60 + second : NaN
+}
+
+function microsAt(text: string, start: number, end: number): number {
+  let micros = digitsAt(text, start, Math.min(end, start + 6))
+  for (let digits = end - start; digits < 6; digits++) micros *= 10
+  return end > start + 6 && digitsAt(text, start + 6, end) > 0 ? micros + 0.5 : micros
+}
+
+function offsetAt(text: string, at: number, end: number): number {
+  const length = end - at
+  if (length === 0 || (length === 1 && text[at] === 'Z')) return 0
+  if (length !== 3 && length !== 6 && length !== 9) return NaN
+  const isWest = text[at] === '-'
+  const minute = length > 3 ? pairAfter(':', text, at + 3) : 0
+  const second = length > 6 ? pairAfter(':', text, at + 6) : 0
+  const offset = clock(pairAfter(isWest ? '-' : '+', text, at), minute, second)
+  return isWest ? -offset : offset
+}

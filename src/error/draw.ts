@@ -1,0 +1,73 @@
+import { inspect } from 'node:util'
+import type { DbError, MappingError, Path, QueryFailed } from './errors.js'
+
+const LONGEST_VALUE = 120
+const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ETIMEDOUT|CONNECT_TIMEOUT)$/
+
+/** Describes an error for a person. Cell values are left out unless `values` is set. */
+export function draw(error: DbError, options?: { readonly values?: boolean }): string {
+  const showsValues = options?.values === true
+  switch (error._tag) {
+    case 'QueryFailed':
+      return drawQueryFailure(error, showsValues)
+    case 'IncorrectResultSize':
+    case 'ResultTooLarge':
+      return `${error._tag}: ${error.message}`
+    default:
+      return drawFaults(error, showsValues)
+  }
+}
+
+/** Gives an `Error` to throw, with `draw`'s text as its message and the error as its `cause`. */
+export function toError(error: DbError): Error {
+  return new Error(draw(error), { cause: error })
+}
+
+function drawFaults(first: MappingError, showsValues: boolean): string {
+  const faults = [first, ...first.also]
+  const pathWidth = faults.reduce((width, fault) => Math.max(width, drawPath(fault.path).length), 0)
+  const tagWidth = faults.reduce((width, fault) => Math.max(width, fault._tag.length), 0)
+  const lines = faults.map((fault) => {
+    const path = pathWidth > 0 ? `${drawPath(fault.path).padEnd(pathWidth)}  ` : ''
+    return `  ${path}${fault._tag.padEnd(tagWidth)}  ${fault.message}${showsValues ? drawSecret(fault) : ''}`
+  })
+  return [`${faults.length} ${faults.length > 1 ? 'faults' : 'fault'} in ${placeOf(first)}`, ...lines].join(
+    '\n',
+  )
+}
+
+function placeOf(fault: MappingError): string {
+  if (fault._tag === 'InvalidMapper') return 'the mapper'
+  return fault.row === undefined ? "the result's columns" : `row ${fault.row}`
+}
+
+function drawPath(path: Path): string {
+  const drawStep = (step: string | number, index: number): string => {
+    const isPlain = typeof step === 'string' && /^[\p{L}_$][\p{L}\d_$]*$/u.test(step)
+    return isPlain ? `${index > 0 ? '.' : ''}${step}` : `[${JSON.stringify(step)}]`
+  }
+  return path.map(drawStep).join('')
+}
+
+function drawSecret(fault: MappingError): string {
+  if ('cause' in fault) return ` (cause: ${shorten(fault.cause)})`
+  return 'value' in fault ? ` (value: ${shorten(fault.value)})` : ''
+}
+
+function shorten(value: unknown): string {
+  const shown = value instanceof Error ? `${value.name}: ${value.message}` : value
+  const text = inspect(shown, { breakLength: Infinity, maxStringLength: LONGEST_VALUE, maxArrayLength: 20 })
+  return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text
+}
+
+function drawQueryFailure(error: QueryFailed, showsValues: boolean): string {
+  const { position, hint, detail } = Object(error.cause) as Partial<Record<string, string>>
+  const lines = [
+    `QueryFailed (${error.code}): ${error.message}`,
+    position && `at character ${position} of the query`,
+    hint && `hint: ${hint}`,
+    showsValues && detail && `detail: ${shorten(detail)}`,
+    UNREACHABLE.test(error.code) && 'check that the server is running, and the host and port in its URL',
+  ]
+  return lines.filter(Boolean).join('\n  ')
+}
