@@ -1,0 +1,95 @@
+// Decorators only take notes. They serve both as standard and as experimental decorators.
+import type { output } from '../column/column-type.js'
+import type { CellReader } from '../column/io-ts.js'
+import type { Converter } from '../mapper/convert.js'
+import type { Mapper } from '../mapper/mapper.js'
+
+/** Stands for a signature that fits both standard and experimental decorators. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- the two styles share no other signature
+type MemberDecorator = (...args: any[]) => void
+
+/** What the decorators of one property say. A later one replaces only its own kind. */
+export interface Annotations {
+  readonly name?: string
+  readonly converter?: Converter<unknown, unknown>
+  readonly reader?: unknown
+  readonly isSkipped?: true
+}
+
+/** One decorator on one member. */
+export interface Note {
+  readonly member: string | symbol | undefined
+  readonly annotations: Annotations
+  /** Why the decorator can have no effect where it stands. */
+  readonly flaw?: string | undefined
+}
+
+const NOT_OF_AN_INSTANCE = 'is decorated, but is not a member of an instance'
+
+/** Notes by the prototype or the class that they were put on. */
+const notesOn = new WeakMap<object, Note[]>()
+/** Notes by instance, while `construct` runs. */
+let sightings: [instance: unknown, note: Note][] | undefined
+
+function keep(owner: object, note: Note): void {
+  notesOn.set(owner, [...(notesOn.get(owner) ?? []), note])
+}
+
+function decorator(annotations: Annotations): MemberDecorator {
+  return (target: object, context: DecoratorContext | string | symbol | undefined) => {
+    if (typeof context !== 'object') {
+      const flaw = typeof target === 'function' ? NOT_OF_AN_INSTANCE : undefined
+      return keep(target, { member: context, annotations, flaw })
+    }
+    // A standard decorator is not told its class, and under tsc has no metadata. An initializer sees `this`.
+    const isStatic = context.kind === 'class' || context.static
+    const flaw = isStatic
+      ? NOT_OF_AN_INSTANCE
+      : context.private
+        ? 'is private; decorate its setter'
+        : undefined
+    const note = { member: context.name, annotations, flaw }
+    context.addInitializer(function (this: unknown) {
+      if (isStatic) keep(this as object, note)
+      else sightings?.push([this, note])
+    })
+  }
+}
+
+/** An object and its prototypes, nearest first, without the ones that all objects share. */
+export function lineageOf(object: object | null): object[] {
+  if (object === null || object === Object.prototype || object === Function.prototype) return []
+  return [object, ...lineageOf(Object.getPrototypeOf(object) as object | null)]
+}
+
+/** Runs a constructor, and gives the instance with its class's decorators, a parent's first. */
+export function construct(target: new () => object): { instance: object; notes: Note[] } {
+  const outer = sightings
+  const seen: typeof sightings = (sightings = [])
+  try {
+    const instance = new target()
+    const owners = [...lineageOf(instance), ...lineageOf(target)].reverse()
+    const initialized = seen.filter(([owner]) => owner === instance).map(([, note]) => note)
+    return { instance, notes: [...owners.flatMap((owner) => notesOn.get(owner) ?? []), ...initialized] }
+  } finally {
+    sightings = outer
+  }
+}
+
+/** Fills the property from the column of this name, as `rename` does. */
+export function Name(column: string | { readonly columnName: string }): MemberDecorator {
+  return decorator({ name: typeof column === 'string' ? column : column?.columnName })
+}
+
+/** Converts the cell before the setter gets it. NULL bypasses the converter. */
+export function MapWith<A, B>(converter: Converter<A, B>): MemberDecorator {
+  return decorator({ converter: converter as Converter<unknown, unknown> })
+}
+
+/** Declares the property's column type, or gives the mapper that fills it. */
+export function Column<A>(reader: CellReader<A> | Mapper<A>): MemberDecorator {
+  return decorator({ reader })
+}
+
+/** Keeps a setter from being called. It is also a valid entry of `fields`. */
+export const Skip = decorator({ isSkipped: true }) as MemberDecorator & { readonly [output]: 'skip' }

@@ -1,0 +1,128 @@
+// Finds out which properties of a class can be filled, and how.
+import type { Setter } from '../mapper/builder.js'
+import { loosely } from '../mapper/names.js'
+import { construct, lineageOf, Skip, type Annotations, type Note } from './decorators.js'
+
+/** A property that can be filled. */
+export interface Property {
+  readonly name: string
+  readonly setter: Setter
+  /** Its value in a new instance, which is all that shows its type at run time. */
+  readonly initial: unknown
+  readonly annotations: Annotations
+}
+
+/** A class's properties, in the order of their declaration, and what is wrong with the class. */
+export interface Registry {
+  readonly properties: readonly Property[]
+  readonly flaws: readonly string[]
+}
+
+/** What the caller says of the class's properties. */
+export interface Declarations {
+  readonly fields: ReadonlyMap<string, unknown>
+  readonly publicFields: boolean
+}
+
+type Members = ReadonlyMap<string, PropertyDescriptor>
+
+interface Sample {
+  readonly instance: object
+  readonly members: Members
+  readonly notes: readonly Note[]
+}
+
+const samples = new WeakMap<object, Sample>()
+
+function sampleOf(target: new () => object): Sample {
+  let sample = samples.get(target)
+  if (!sample) {
+    const { instance, notes } = construct(target)
+    // A Map keeps the place of a parent's member and the descriptor of the override.
+    const owners = lineageOf(instance).reverse()
+    const members = new Map(
+      owners.flatMap((owner) => Object.entries(Object.getOwnPropertyDescriptors(owner))),
+    )
+    samples.set(target, (sample = { instance, members, notes }))
+  }
+  return sample
+}
+
+const capitalized = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1)
+const isMethod = (member: PropertyDescriptor | undefined): boolean => typeof member?.value === 'function'
+const arityOf = (member: PropertyDescriptor): number => (member.value as () => void).length
+
+/** The property that a method such as `setName` sets. */
+function propertySetBy(method: string): string | undefined {
+  const [, initial = '', rest = ''] = /^set(.)(.*)$/su.exec(method) ?? []
+  return initial === initial.toLowerCase() ? undefined : initial.toLowerCase() + rest
+}
+
+/** Reads a class's registry off a new instance. It throws what the constructor throws. */
+export function registryOf(target: new () => object, { fields, publicFields }: Declarations): Registry {
+  const sample = sampleOf(target)
+  const { members } = sample
+  const flaws: string[] = []
+
+  const annotated = new Map<string, Annotations>()
+  for (const { member, annotations, flaw } of sample.notes) {
+    const name = typeof member === 'string' && !flaw ? propertyOf(member, members) : undefined
+    if (name !== undefined) annotated.set(name, { ...annotated.get(name), ...annotations })
+    else flaws.push(`${String(member ?? 'the class')} ${flaw ?? 'is decorated, but is no setter or field'}`)
+  }
+  for (const [name, reader] of fields) annotated.set(name, reader === Skip ? { isSkipped: true } : { reader })
+
+  const setters = settersOf(members, annotated)
+  const backed = new Set([...setters.keys()].map(loosely))
+  const isPublic = (name: string): boolean => !name.startsWith('_') && !backed.has(loosely(name))
+  const open = publicFields ? Object.keys(sample.instance).filter(isPublic) : []
+  for (const name of [...open, ...annotated.keys()]) {
+    if (setters.has(name) || annotated.get(name)?.isSkipped) continue
+    const member = members.get(name)
+    if (!member || (member.writable && !isMethod(member)))
+      setters.set(name, { member: name, isMethod: false })
+    else if (annotated.has(name)) flaws.push(`${name} cannot be assigned; give it a setter`)
+  }
+
+  const properties = [...setters].flatMap(([name, setter]) => {
+    const annotations = annotated.get(name) ?? {}
+    return annotations.isSkipped ? [] : { name, setter, annotations, initial: initialValueOf(name, sample) }
+  })
+  return { properties, flaws }
+}
+
+/** The property that a decorator on this member speaks of. */
+function propertyOf(member: string, members: Members): string | undefined {
+  if (isMethod(members.get(member))) return propertySetBy(member)
+  const bare = member.replace(/^_/, '')
+  return members.get(bare)?.set || isMethod(members.get(`set${capitalized(bare)}`)) ? bare : member
+}
+
+function settersOf(members: Members, annotated: ReadonlyMap<string, Annotations>): Map<string, Setter> {
+  const setters = new Map<string, Setter>()
+  for (const [member, descriptor] of members) {
+    const name = isMethod(descriptor) ? propertySetBy(member) : undefined
+    // A parameter with a default value is not counted, so such a setter has to be named.
+    if (name !== undefined && (arityOf(descriptor) === 1 || annotated.has(name))) {
+      setters.set(name, { member, isMethod: true })
+    } else if (descriptor.set && !setters.has(member)) setters.set(member, { member, isMethod: false })
+  }
+  return setters
+}
+
+function initialValueOf(name: string, { instance, members }: Sample): unknown {
+  const getters = [`get${capitalized(name)}`, `is${capitalized(name)}`]
+  const fields = Object.keys(instance).filter((field) => loosely(field) === loosely(name))
+  for (const member of [...getters, name, `_${name}`, ...fields]) {
+    const descriptor = members.get(member)
+    if (!descriptor || isMethod(descriptor) !== getters.includes(member)) continue
+    try {
+      const found: unknown = Reflect.get(instance, member)
+      const value = isMethod(descriptor) ? (found as () => unknown).call(instance) : found
+      if (value !== undefined) return value
+    } catch {
+      // A getter may well need a value that is not there yet. Its field can still show the type.
+    }
+  }
+  return undefined
+}

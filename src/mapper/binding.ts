@@ -1,0 +1,126 @@
+// What every combinator is written in. A mapper is a `Bind`: it meets a list of columns once, and gives
+// a `Bound` that reads any number of rows by position.
+import type { SqlType } from '../column/sql-types.js'
+import type { MappingError, Path } from '../error/errors.js'
+
+/** A column of a result, or a key of an object. Only the server's columns have a type. */
+export interface Column {
+  readonly name: string
+  readonly type?: SqlType
+  /** The parser that the caller's `sql` instance has for the type. */
+  readonly parse?: ((text: string) => unknown) | undefined
+}
+
+/** The columns that rows have, and where their cells come from. */
+export interface Layout {
+  readonly source: 'sql' | 'json' | 'object'
+  readonly columns: readonly Column[]
+  /** The one column stands for an array's element, or for a whole document. */
+  readonly isElement?: boolean
+}
+
+/** A row's cells, in the order of its layout's columns. */
+export type Row = readonly unknown[]
+
+/** What one binding finds out. All of its scopes share it. */
+export interface Survey {
+  readonly faults: MappingError[]
+  /** The scope of each `exact`. */
+  readonly exact: Scope[]
+  /** How many lists have been given a slot in a `Group`. */
+  slots: number
+  /** On an element: the kind of value whose parts the mapper reads as columns. */
+  opens?: 'object' | 'array'
+  /** On an element: the mapper reads it with `array`. */
+  takesArray?: boolean
+  looseNames?: readonly string[]
+}
+
+/** What the combinators around a mapper tell it. */
+export interface Scope {
+  readonly layout: Layout
+  readonly survey: Survey
+  /** Where in the output, with `ELEMENT` for each index that only a run knows. */
+  readonly path: Path
+  /** The result's column, where the layout is of an array or a document inside it. */
+  readonly within: string | undefined
+  readonly prefix: string
+  /** The struct's key or the tuple's index that the mapper stands under. */
+  readonly standsUnder: string | number | undefined
+  /** The name from `rename`, or the position from `at`. */
+  readonly explicit: string | number | undefined
+  /** The properties from `keyedBy`, on their way to a struct or a class. */
+  readonly keyedBy: readonly string[] | undefined
+  readonly isKey: boolean
+}
+
+/** Stands in a path for a list's index. */
+export const ELEMENT = -1
+
+/** What a reader gives once it has put a fault in `run.faults`. A good row so needs no `Either`. */
+export const FAILED: unique symbol = Symbol('failed')
+
+/** The state of reading one result. */
+export interface Run {
+  row: number | undefined
+  /** The index in each list that is being read, outermost first. */
+  readonly indexes: number[]
+  readonly faults: MappingError[]
+  group: Group | undefined
+}
+
+/** Gives a row's value, or `FAILED`. */
+export type Reader = (row: Row, run: Run) => unknown
+
+/** Gives what identifies a row, or `null` where its key is NULL. */
+export type KeyOf = (row: Row) => unknown
+
+/** How the rows of a parent divide into its children. */
+export interface List {
+  readonly slot: number
+  readonly keyOf: KeyOf
+  readonly child: Bound
+}
+
+/** The rows that share a key: the first of them, and by slot the children from all of them. */
+export interface Group {
+  readonly read: Reader
+  readonly row: Row
+  readonly number: number | undefined
+  readonly children: (Map<unknown, Group> | undefined)[] | undefined
+}
+
+/** A mapper that has met its columns. */
+export interface Bound {
+  readonly read: Reader
+  /** Whether `withDefault` stands in. */
+  readonly isNull: (row: Row, run: Run) => boolean
+  /** The columns that it found. */
+  readonly positions: readonly number[]
+  /** How many columns it looked for. */
+  readonly wanted: number
+  /** The lists that fold into it, or, if it has no key, into the mapper around it. */
+  readonly lists: readonly List[]
+  readonly keyOf?: KeyOf | undefined
+  readonly isField?: boolean
+  /** It is a class's property with no column, and is left as it was. */
+  readonly isOmitted?: boolean
+}
+
+/** The description of a mapper. It is never run on rows itself. */
+export type Bind = (scope: Scope) => Bound
+
+/** Whether a row's cell is NULL. */
+export function isNullAt(row: Row, position: number): boolean {
+  return row[position] === null || row[position] === undefined
+}
+
+/** A mapper that reads no column. */
+export function columnless(read: Reader): Bound {
+  return { read, isNull: () => true, positions: [], wanted: 0, lists: [] }
+}
+
+/** The state before the first row. */
+export function startRun(): Run {
+  return { row: 0, indexes: [], faults: [], group: undefined }
+}

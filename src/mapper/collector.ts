@@ -1,0 +1,44 @@
+import { firstOf, type MappingError } from '../error/errors.js'
+import { FAILED, startRun, type Bound, type Row } from './binding.js'
+import { locate } from './faults.js'
+import { gather, readGroup, type Groups } from './groups.js'
+
+/** One error for the faults of a set of columns, if there are any. */
+export function errorOfColumns(faults: readonly MappingError[]): MappingError | undefined {
+  return faults.length > 0 ? firstOf(faults.map((fault) => locate(fault))) : undefined
+}
+
+/** Turns rows into values as they arrive, and folds those with equal keys. It stops at the first fault. */
+export class Collector<A> {
+  /** The values that are complete. */
+  values: A[] = []
+  error: MappingError | undefined
+  private readonly run = startRun()
+  private groups: Groups | undefined
+  private count = 0
+
+  /** A stream folds only neighbours, so that a value is complete once another key arrives. */
+  constructor(private readonly foldsOnlyNeighbours = false) {}
+
+  add(bound: Bound, row: Row): void {
+    if (this.error) return
+    this.run.row = this.count++
+    if (!bound.keyOf && !this.groups) return this.keep(bound.read(row, this.run))
+    const key = bound.keyOf ? bound.keyOf(row) : null
+    if (this.foldsOnlyNeighbours && !this.groups?.has(key)) this.finish()
+    gather((this.groups ??= new Map()), key, bound, row, this.run)
+  }
+
+  /** Completes the values that were waiting for more rows. */
+  finish(): void {
+    for (const group of this.groups?.values() ?? []) {
+      if (!this.error) this.keep(readGroup(group, this.run))
+    }
+    this.groups = undefined
+  }
+
+  private keep(value: unknown): void {
+    if (value === FAILED) this.error = firstOf(this.run.faults)
+    else this.values.push(value as A)
+  }
+}

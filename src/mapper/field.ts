@@ -1,0 +1,100 @@
+import { Refusal } from '../column/column-type.js'
+import type { CellReader } from '../column/io-ts.js'
+import type { Family, SqlType } from '../column/sql-types.js'
+import { aKind, kindOf } from '../column/values.js'
+import { isNullAt, type Bind, type Bound, type Column, type Reader, type Scope } from './binding.js'
+import { cellTypeOf, type CellType } from './cell.js'
+import { advising, faultAt, faulty, invalid, refusalAt, report, subjectOf } from './faults.js'
+import { findColumn, rename, unopened } from './lookup.js'
+import { isMapper, mapperOf, type Mapper } from './mapper.js'
+
+const NULL_CELL = new Refusal(undefined, 'use nullable or withDefault')
+const JSON_NULL = /^\s*null\s*$/
+
+const TYPE_FOR: Partial<Record<Family, string>> = {
+  integer: 'int or long',
+  numeric: 'decimal or double',
+  float: 'double',
+  boolean: 'boolean',
+  text: 'string',
+  uuid: 'uuid',
+  date: 'localDate',
+  timestamp: 'timestamp',
+  bytes: 'bytes',
+  json: 'json(...)',
+  array: 'array(...)',
+  other: 'string',
+}
+
+/** Reads one column, named by the key that it stands under. NULL is a `TypeMismatch`. */
+export function field<A>(type: CellReader<A>): Mapper<A>
+/** Reads the column of this name. NULL is a `TypeMismatch`. */
+export function field<A>(column: string, type: CellReader<A>): Mapper<A>
+export function field<A>(first: unknown, second?: unknown): Mapper<A> {
+  if (typeof first === 'string') return rename(first)(fieldOf<A>(second))
+  if (typeof second !== 'string') return fieldOf(first)
+  return mapperOf(invalid(`the name comes first: write field(${JSON.stringify(second)}, type)`))
+}
+
+/** `field`, with the advice to give for NULL. */
+export function fieldOf<A>(reader: unknown, ofNull: Refusal = NULL_CELL): Mapper<A> {
+  const type = isMapper(reader) ? undefined : cellTypeOf(reader)
+  return mapperOf(type ? bindField(type, ofNull) : invalid(mistakeIn(reader)))
+}
+
+function mistakeIn(reader: unknown): string {
+  if (isMapper(reader)) return 'expected a column type, got a mapper; use it as it is, or inside json(...)'
+  const got = reader === undefined ? 'nothing' : aKind(kindOf(reader))
+  return `expected a column type such as int or string, or an io-ts decoder, got ${got}`
+}
+
+function bindField(type: CellType, ofNull: Refusal): Bind {
+  return (scope) => {
+    if (scope.layout.isElement && scope.explicit !== undefined) {
+      return unopened(scope, typeof scope.explicit === 'number' ? 'array' : 'object')
+    }
+    const position = findColumn(scope)
+    if (typeof position !== 'number') return { ...position, wanted: 1, isField: true }
+    const column = scope.layout.columns[position] as Column
+    const { read, isNull } =
+      column.type && !fits(type, column.type, scope)
+        ? misfit(scope, position, type.name, column.type)
+        : readerAt(scope, position, type, ofNull)
+    return { read, isNull, positions: [position], wanted: 1, lists: [], isField: true }
+  }
+}
+
+function fits({ families, readsDimensions }: CellType, { family }: SqlType, { layout }: Scope): boolean {
+  if (readsDimensions && layout.isElement) return true
+  return family === 'custom' || !families || families.includes(family)
+}
+
+function misfit(scope: Scope, position: number, expected: string, type: SqlType): Bound {
+  const finding = `${subjectOf(scope, position)} is ${type.name}, expected ${expected}`
+  const message = advising(finding, `cast it or use ${TYPE_FOR[type.family]}`)
+  return faulty(
+    scope,
+    faultAt(scope, position, { _tag: 'TypeMismatch', message, expected, actual: type.name }),
+  )
+}
+
+function readerAt(
+  scope: Scope,
+  position: number,
+  type: CellType,
+  ofNull: Refusal,
+): Pick<Bound, 'read' | 'isNull'> {
+  const column = scope.layout.columns[position] as Column
+  const readCell = type.bind(scope, column)
+  const read: Reader = (row, run) => {
+    const cell = row[position]
+    const value = cell === null || cell === undefined ? ofNull : readCell(cell as never, run)
+    return value instanceof Refusal ? report(run, refusalAt(scope, position, type.name, cell, value)) : value
+  }
+  if (column.type && type.readsJsonIn?.includes(column.type.family)) {
+    const isNull = (cell: unknown): boolean =>
+      cell === null || (typeof cell === 'string' && JSON_NULL.test(cell))
+    return { read, isNull: (row) => isNull(row[position]) }
+  }
+  return { read, isNull: (row) => isNullAt(row, position) }
+}

@@ -1,0 +1,93 @@
+// The combinators that fold a join's rows into parents and children.
+import { ELEMENT, type Bound, type KeyOf, type Reader, type Scope } from './binding.js'
+import { faultAt, invalid, isInvalid, report, subjectOf } from './faults.js'
+import { readGroup, readList } from './groups.js'
+import { keyAt } from './keys.js'
+import { bindOf, mapperOf, type Mapper } from './mapper.js'
+
+const NO_PROPERTIES = invalid("keyedBy takes the names of properties, as in keyedBy('id')")
+const NOTHING_TO_KEY = invalid('keyedBy applies to a struct or a ClassMapper')
+const UNKEYED_CHILD = invalid("many takes one field or a keyed mapper; add keyedBy('id') to the child")
+
+/** Names the properties that identify an object. Rows with equal keys give one, filled from the first. */
+export function keyedBy(...properties: [string, ...string[]]): <A>(mapper: Mapper<A>) => Mapper<A> {
+  const areNames = properties.length > 0 && properties.every((property) => typeof property === 'string')
+  if (!areNames) return () => mapperOf(NO_PROPERTIES)
+  return (mapper) => {
+    const bind = bindOf(mapper)
+    return mapperOf((scope) => {
+      const faultsBefore = scope.survey.faults.length
+      const bound = bind({ ...scope, keyedBy: scope.keyedBy ?? properties })
+      return bound.keyOf || isFlawedSince(scope, faultsBefore) ? bound : NOTHING_TO_KEY(scope)
+    })
+  }
+}
+
+/** Folds a join's rows into a list in the enclosing keyed mapper. A child with a NULL key is left out. */
+export function many<A>(child: Mapper<A>): Mapper<A[]> {
+  const bind = bindOf(child)
+  return mapperOf((scope) => {
+    const faultsBefore = scope.survey.faults.length
+    const bound = bind({ ...scope, path: [...scope.path, ELEMENT], keyedBy: undefined })
+    const keyOf = bound.keyOf ?? (bound.isField ? keyAt(scope.layout, bound.positions) : undefined)
+    if (!keyOf && !scope.survey.opens)
+      return isFlawedSince(scope, faultsBefore) ? bound : UNKEYED_CHILD(scope)
+    const slot = scope.survey.slots++
+    return {
+      read: (_, run) => readList(run.group?.children?.[slot]?.values() ?? [], readGroup, run),
+      isNull: (_, run) => !run.group?.children?.[slot],
+      positions: bound.positions,
+      wanted: bound.wanted,
+      lists: [{ slot, keyOf: keyOf ?? (() => null), child: bound }],
+    }
+  })
+}
+
+// An ill-formed part has no key either. Saying so too would point away from the cause.
+function isFlawedSince({ survey }: Scope, count: number): boolean {
+  return survey.faults.slice(count).some(isInvalid)
+}
+
+/** Gives a struct or an instance the key that the named ones of its properties make. */
+export function withKey(
+  scope: Scope,
+  names: readonly string[],
+  whole: Bound,
+  properties: ReadonlyMap<string, Bound>,
+): Bound {
+  const positions: number[] = []
+  for (const name of names) {
+    const property = properties.get(name)
+    if (!property || property.wanted === 0 || property.lists.length > 0) {
+      const known = [...properties.keys()].join(', ')
+      const flaw = property ? 'reads no column of its own' : `is none of the properties: ${known}`
+      return invalid(`keyedBy names ${JSON.stringify(name)}, which ${flaw}`)(scope)
+    }
+    positions.push(...property.positions)
+  }
+  const [position] = positions
+  // Where a key's column is missing, each row is a group of its own, and reports that when it is read.
+  const isWhole = names.every((name) => properties.get(name)?.positions.length)
+  if (!isWhole || position === undefined) return { ...whole, keyOf: (row) => row }
+  const keyOf = keyAt(scope.layout, positions)
+  const isNull: Bound['isNull'] = (row) => keyOf(row) === null
+  const read: Reader = (row, run) => {
+    if (!isNull(row, run)) return whole.read(row, run)
+    const message = `${subjectOf(scope, position)} holds NULL, expected a key; use nullable around the keyed mapper`
+    const details = { _tag: 'TypeMismatch', message, expected: 'a key', actual: 'NULL', value: null } as const
+    return report(run, faultAt({ ...scope, path: [...scope.path, ...names.slice(0, 1)] }, position, details))
+  }
+  return { ...whole, keyOf, isNull, read }
+}
+
+/** A keyed part keeps its lists to itself: they fill only from the rows that have its key. */
+export function asPart(scope: Scope, part: Bound): Bound {
+  if (!part.keyOf || part.lists.length === 0) return part
+  const keyOf: KeyOf = part.keyOf
+  const slot = scope.survey.slots++
+  const read: Reader = (row, run) => {
+    const group = run.group?.children?.[slot]?.get(keyOf(row))
+    return group ? readGroup(group, run) : part.read(row, run)
+  }
+  return { ...part, read, keyOf: undefined, lists: [{ slot, keyOf, child: part }] }
+}

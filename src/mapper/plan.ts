@@ -1,0 +1,100 @@
+// Binds a whole mapper to a layout, once.
+import type { MappingError, Path } from '../error/errors.js'
+import type { Bind, Bound, Column, Layout, Scope, Survey } from './binding.js'
+import { failing, faultAt, invalid, isInvalid, subjectOf } from './faults.js'
+import { loosely } from './names.js'
+
+/** A whole mapper, bound. Where the columns have faults, `bound` reports them for every row. */
+export interface Plan {
+  readonly layout: Layout
+  readonly bound: Bound
+  readonly faults: readonly MappingError[]
+  readonly isKeyed: boolean
+  readonly survey: Survey
+}
+
+/** Where in a result's column, and in the output, an array or a document stands. */
+export interface Place {
+  readonly path: Path
+  readonly within: string | undefined
+}
+
+/** The place of a result's own rows. */
+export const TOP: Place = { path: [], within: undefined }
+
+const UNKEYED_PARENT = invalid(
+  "many needs a key on each mapper around it: add keyedBy('id') there, or use array for an array in one cell",
+)
+
+/** Matches the names, checks the types and picks each cell's reader. */
+export function planOf(bind: Bind, layout: Layout, { path, within }: Place): Plan {
+  const survey: Survey = { faults: [], exact: [], slots: 0 }
+  const scope: Scope = {
+    layout,
+    survey,
+    path,
+    within,
+    prefix: '',
+    standsUnder: undefined,
+    explicit: undefined,
+    keyedBy: undefined,
+    isKey: false,
+  }
+  const bound = bind(scope)
+  if (bound.lists.length > 0 && !bound.keyOf) UNKEYED_PARENT(scope)
+  const all = survey.faults.concat(survey.exact.flatMap((exact) => unreadColumns(exact, bound)))
+  const faults = all.some(isInvalid) ? all.filter(isInvalid) : all
+  const isKeyed = bound.keyOf !== undefined
+  return { layout, survey, faults, isKeyed, bound: faults.length > 0 ? failing(faults) : bound }
+}
+
+// An `exact` inside a larger mapper answers for the columns with its prefix, whichever part reads them.
+function unreadColumns(scope: Scope, whole: Bound): MappingError[] {
+  const read = new Set(whole.positions)
+  return scope.layout.columns.flatMap(({ name }, position) => {
+    if (read.has(position) || !loosely(name).startsWith(loosely(scope.prefix))) return []
+    const message = `nothing reads ${subjectOf(scope, position)}; map it, leave it out, or drop exact`
+    return faultAt(scope, position, { _tag: 'UnexpectedColumn', message })
+  })
+}
+
+/** What holds of a mapper whatever its columns are: its own faults, and whether it has a key. */
+export function probeOf(bind: Bind, place: Place): Pick<Plan, 'faults' | 'isKeyed'> {
+  const { faults, isKeyed } = planOf(bind, { source: 'object', columns: [] }, place)
+  return { faults: faults.filter(isInvalid), isKeyed }
+}
+
+const MOST_PLANS = 16
+
+const isSameColumn = (a: Column, b: Column | undefined): boolean =>
+  a.name === b?.name && a.type?.name === b.type?.name && a.parse === b.parse
+
+const isSameLayout = (a: Layout, b: Layout): boolean =>
+  a.source === b.source &&
+  a.columns.length === b.columns.length &&
+  a.columns.every((column, position) => isSameColumn(column, b.columns[position]))
+
+/** A mapper's plans for the layouts that it met last. */
+export class Plans {
+  private readonly recent: Plan[] = []
+
+  constructor(
+    readonly bind: Bind,
+    private readonly place: Place,
+  ) {}
+
+  /** The plan that was used last. */
+  get latest(): Plan | undefined {
+    return this.recent[0]
+  }
+
+  for(layout: Layout): Plan {
+    const index = this.recent.findIndex((plan) => isSameLayout(plan.layout, layout))
+    const plan = this.recent[index] ?? planOf(this.bind, layout, this.place)
+    if (index !== 0) {
+      this.recent.splice(index < 0 ? MOST_PLANS - 1 : index, 1)
+      this.recent.unshift(plan)
+    }
+    return plan
+  }
+}
