@@ -45,18 +45,21 @@ function withDatabase(url: string, name: string): string {
   return `${origin}/${name}${parameters.size > 0 ? `?${parameters.toString()}` : ''}`
 }
 
+interface Watch {
+  readonly timeLimit: number
+  readonly onMessage: (message: unknown) => void
+}
+
 /** Runs Node with TypeScript on the database, and tells whether it exited with 0. */
-export async function runNode(
-  args: readonly string[],
-  url: string,
-  onMessage?: (message: unknown) => void,
-): Promise<boolean> {
+export async function runNode(args: readonly string[], url: string, watch?: Watch): Promise<boolean> {
   if (isInterrupted) return false
   child = spawn(process.execPath, ['--import', 'tsx', ...args], {
     env: { ...process.env, DATABASE_URL: url },
-    stdio: ['ignore', 'inherit', 'inherit', ...(onMessage ? ['ipc' as const] : [])],
+    stdio: ['ignore', 'inherit', 'inherit', ...(watch ? ['ipc' as const] : [])],
+    timeout: watch?.timeLimit,
+    killSignal: 'SIGKILL',
   })
-  if (onMessage) child.on('message', onMessage)
+  if (watch) child.on('message', watch.onMessage)
   const [code] = (await once(child, 'close')) as [number | null]
   return code === 0
 }

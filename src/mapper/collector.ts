@@ -1,5 +1,5 @@
 import { firstOf, type MappingError } from '../error/errors.js'
-import { FAILED, startRun, type Bound, type Row } from './binding.js'
+import { FAILED, startRun, type Bound, type Group, type Row } from './binding.js'
 import { locate } from './faults.js'
 import { gather, readGroup, type Groups } from './groups.js'
 
@@ -26,7 +26,7 @@ export class Collector<A> {
     if (!bound.keyOf && !this.groups) return this.keep(bound.read(row, this.run))
     const key = bound.keyOf ? bound.keyOf(row) : null
     if (this.foldsOnlyNeighbours && !this.groups?.has(key)) this.finish()
-    gather((this.groups ??= new Map()), key, bound, row, this.run)
+    gather((this.groups ??= new Map<unknown, Group>()), key, bound, row, this.run)
   }
 
   /** Completes the values that were waiting for more rows. */

@@ -16,7 +16,7 @@ export function gather(groups: Groups, key: unknown, bound: Bound, row: Row, run
   if (!children) return
   for (const { slot, keyOf, child } of bound.lists) {
     const childKey = keyOf(row)
-    if (childKey !== null) gather((children[slot] ??= new Map()), childKey, child, row, run)
+    if (childKey !== null) gather((children[slot] ??= new Map<unknown, Group>()), childKey, child, row, run)
   }
 }
 

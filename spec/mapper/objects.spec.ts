@@ -1,0 +1,77 @@
+import assert from 'node:assert/strict'
+import * as D from 'io-ts/lib/Decoder.js'
+import { test } from 'uvu'
+import { decodeAll, field, int, nullable, raw, string, struct, toDecoder, tuple } from '../../src/index.js'
+import { assertHas, leftOf, rightOf } from '../support/either.js'
+
+const User = struct({ id: field(int), fullName: nullable(field(string)) })
+
+test('decode reads keys as columns, detached too', () => {
+  const { decode } = User
+  assert.deepEqual(rightOf(decode({ full_name: 'Ann', id: '1', more: 0 })), { id: 1, fullName: 'Ann' })
+  assert.deepEqual(rightOf(tuple(field(int), field(raw)).decode([1, true])), [1, 'true'])
+})
+
+test('null and undefined are NULL, and an absent or inherited key is a missing column', () => {
+  for (const fullName of [null, undefined])
+    assert.deepEqual(rightOf(User.decode({ id: 1, fullName })), { id: 1, fullName: null })
+  assertHas(leftOf(User.decode({ id: 1 })), { _tag: 'MissingColumn', available: ['id'], row: undefined })
+  assertHas(leftOf(User.decode(Object.create({ id: 1, fullName: null }))), { _tag: 'MissingColumn' })
+})
+
+test('what is no object is a TypeMismatch', () => {
+  for (const row of [null, undefined, 1, 'text', () => 1])
+    assertHas(leftOf(User.decode(row)), { _tag: 'TypeMismatch', expected: 'an object' })
+  for (const rows of [null, {}, 'text'])
+    assertHas(leftOf(decodeAll(User)(rows as never)), { expected: 'a list of rows' })
+})
+
+test("decodeAll follows each object's own keys, and names the one at fault", () => {
+  const rows = [
+    { id: 1, fullName: 'a' },
+    { fullName: 'b', id: 2 },
+    { id: 3, full_name: 'c' },
+    { id: 4, full_name: 'd', x: 0 },
+  ]
+  assert.deepEqual(
+    rightOf(decodeAll(User)(rows.values())),
+    ['a', 'b', 'c', 'd'].map((fullName, at) => ({ id: at + 1, fullName })),
+  )
+  assertHas(leftOf(decodeAll(User)([rows[0], { id: 2 }])), { _tag: 'MissingColumn', row: 1 })
+  assertHas(leftOf(decodeAll(User)([rows[0], rows[0], { id: 'x', fullName: null }])), {
+    _tag: 'TypeMismatch',
+    row: 2,
+    actual: 'string',
+  })
+  assert.deepEqual(rightOf(decodeAll(User)([])), [])
+})
+
+test('a throwing getter or iterator is a Left', () => {
+  const cause = new Error('boom')
+  function* rows() {
+    yield { id: 1, fullName: null }
+    throw cause
+  }
+  assertHas(leftOf(decodeAll(User)(rows())), { _tag: 'ConversionFailed', cause, row: 1 })
+  assertHas(
+    leftOf(
+      User.decode({
+        fullName: null,
+        get id() {
+          throw cause
+        },
+      }),
+    ),
+    { _tag: 'ConversionFailed', cause },
+  )
+})
+
+test('toDecoder composes with io-ts, whose draw then quotes no cell', () => {
+  const Users = D.array(toDecoder(User))
+  assert.deepEqual(rightOf(Users.decode([{ id: 1n, fullName: null }])), [{ id: 1, fullName: null }])
+  const text = D.draw(leftOf(Users.decode([{ id: 2n ** 40n, fullName: 'secret' }])))
+  assert.match(text, /column "id"/)
+  assert.doesNotMatch(text, /secret/)
+})
+
+test.run()

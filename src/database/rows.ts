@@ -1,0 +1,70 @@
+// Whole results.
+import { left, right, type Either } from 'fp-ts/lib/Either.js'
+import type { DbError, IncorrectResultSize, MappingError, ResultTooLarge } from '../error/errors.js'
+import { Collector, errorOfColumns } from '../mapper/collector.js'
+import type { Plan, Plans } from '../mapper/plan.js'
+import { layoutOf, onTheWire, type DriverColumn, type DriverResult } from './driver.js'
+import { send, type Context } from './session.js'
+import type { Statement } from './statement.js'
+
+/** Maps rows as they arrive. After a fault the rest is drained: a cancel could hit another query. */
+export async function listOf<A>(
+  context: Context,
+  statement: Statement,
+  plans: Plans,
+): Promise<Either<DbError, A[]>> {
+  const { maxRows } = context
+  const columns: DriverColumn[] = []
+  let collector = new Collector<A>()
+  let plan: Plan | undefined
+  let count = 0
+
+  const sent = await send(context, (sql) =>
+    onTheWire(statement(sql), columns).forEach((row) => {
+      plan ??= plans.for(layoutOf(columns))
+      if (++count <= maxRows) collector.add(plan.bound, row)
+      else if (count === maxRows + 1 && !collector.error) collector = new Collector()
+    }),
+  )
+  if (sent._tag === 'Left') return sent
+  const ofColumns = plan ? errorOfColumns(plan.faults) : errorOfEmpty(sent.right, plans)
+  collector.finish()
+  const error = ofColumns ?? collector.error ?? (count > maxRows ? tooLarge(maxRows) : undefined)
+  return error ? left(error) : right(collector.values)
+}
+
+/** Holds a mapper against the columns of a result that has no rows. */
+export function errorOfEmpty([result]: readonly DriverResult[], plans: Plans): MappingError | undefined {
+  return errorOfColumns(plans.for(layoutOf(result?.columns)).faults)
+}
+
+/** Holds a mapper against a query's columns, and does not run the query. */
+export async function checkOf(
+  context: Context,
+  statement: Statement,
+  plans: Plans,
+): Promise<Either<DbError, void>> {
+  const sent = await send(context, (sql) => statement(sql).describe())
+  if (sent._tag === 'Left') return sent
+  const error = errorOfEmpty(sent.right, plans)
+  return error ? left(error) : right(undefined)
+}
+
+function tooLarge(maxRows: number): ResultTooLarge {
+  const message = `the query gave more than ${maxRows} rows; use queryForStream, or raise maxRows`
+  return { _tag: 'ResultTooLarge', message, maxRows }
+}
+
+/** The one value of a list. */
+export function onlyOf<A>(values: readonly A[]): Either<IncorrectResultSize, A> {
+  const actual = values.length
+  if (actual === 1) return right(values[0] as A)
+  const advice =
+    actual === 0 ? 'use queryForOption where there may be none' : 'narrow the query, or use queryForList'
+  return left({
+    _tag: 'IncorrectResultSize',
+    message: `expected 1 value, got ${actual}; ${advice}`,
+    expected: 1,
+    actual,
+  })
+}

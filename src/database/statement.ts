@@ -1,0 +1,58 @@
+// The three forms of a query, taken from a method's arguments.
+import type { PendingQuery } from 'postgres'
+import { aKind, kindOf } from '../column/values.js'
+import type { QueryFailed } from '../error/errors.js'
+import { isMapper } from '../mapper/mapper.js'
+import type { Driver, DriverQuery } from './driver.js'
+import { badArgument } from './failure.js'
+
+/** Plain text, a postgres.js template, or text with `$1`, `$2` and its values. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a template of any row type will do
+export type Query = [query: string | PendingQuery<any>] | [text: string, parameters: readonly unknown[]]
+
+/** Makes a new query on a connection, since each of the driver's runs only once. */
+export type Statement = (sql: Driver, allowsSeveral?: boolean) => DriverQuery
+
+/** A call's query, or why it has none, and the arguments after it. */
+export interface Call {
+  readonly statement: Statement | QueryFailed
+  readonly rest: readonly unknown[]
+}
+
+/** Text with values. It is prepared, unless the pool says otherwise. */
+export function withValues(text: string, values: readonly unknown[]): Statement {
+  return (sql, allowsSeveral = false) => {
+    const simple = allowsSeveral && values.length === 0
+    return sql.unsafe(text, values, { simple, prepare: !simple })
+  }
+}
+
+/** Splits a method's arguments. `most` is how many it takes after the query. */
+export function callOf([query, ...others]: readonly unknown[], most: number): Call {
+  const values = Array.isArray(others[0]) ? (others[0] as unknown[]) : undefined
+  const rest = values ? others.slice(1) : others
+  const isMisplaced = rest.length > most || rest.some(Array.isArray) || isMapper(rest[1])
+  if (isMapper(query))
+    return { rest, statement: badArgument('the query comes first, and the mapper after it') }
+  if (isMisplaced) return { rest, statement: badArgument('the values go in one array, right after the text') }
+  if (typeof query === 'string') return { rest, statement: withValues(query, values ? [...values] : []) }
+  if (values) return { rest, statement: badArgument('a template holds its own values; pass none after it') }
+  return { rest, statement: fromTemplate(query) }
+}
+
+function fromTemplate(template: unknown): Statement | QueryFailed {
+  if (!(template instanceof Promise && 'strings' in template)) {
+    const got = template === undefined ? 'nothing' : aKind(kindOf(template))
+    return badArgument(`expected SQL text or a postgres.js template that is not awaited, got ${got}`)
+  }
+  const { tagged, strings, args, options } = template as unknown as DriverQuery
+  const [text] = strings
+  if (text === undefined) {
+    return badArgument('sql.file and sql.batch cannot be sent anew; pass the text, or use batchUpdate')
+  }
+  return (sql, allowsSeveral = false) => {
+    const simple = allowsSeveral && options.simple === true
+    if (!tagged) return sql.unsafe(text, args, { ...options, simple })
+    return simple ? sql(strings, ...args).simple() : sql(strings, ...args)
+  }
+}
