@@ -1,0 +1,162 @@
+// Aborts, lost connections and a server that restarts. An unhandled rejection would end this process.
+import assert from 'node:assert/strict'
+import { getEventListeners, once } from 'node:events'
+import { connect as dial, createServer, type AddressInfo } from 'node:net'
+import * as E from 'fp-ts/lib/Either.js'
+import { pipe } from 'fp-ts/lib/function.js'
+import * as TE from 'fp-ts/lib/TaskEither.js'
+import postgres from 'postgres'
+import { test } from 'uvu'
+import { database, field, int, type Database } from '../../src/index.js'
+import { assertUsable, backendRunning, connect, list, sql } from '../support/db.js'
+import { assertHas, leftOf, rightOf } from '../support/either.js'
+import { startServer } from '../support/server.js'
+
+const n = field(int)
+const db = database(connect({ max: 1 }))
+const insert = (tx: Database) => tx.update('insert into t values (1)')
+const stored = () => list('select n from t', n)
+const kill = (pid: number) => sql`select pg_terminate_backend(${pid}, 10000)`
+const killOwn = (tx: Database) =>
+  pipe(
+    tx.queryForObject('select pg_backend_pid()', n),
+    TE.flatMapTask((pid) => async () => void (await kill(pid))),
+  )
+const SLOW_LIST = 'select n from generate_series(1, 20001) n, pg_sleep(n / 20001 * 60)'
+
+test.before(async () => void (await sql`create table t (n int)`))
+test.before.each(async () => void (await sql`truncate t`))
+test.after.each(() => assertUsable(db))
+
+test('an abort cancels what runs and what waits, with no listener on the signal', async () => {
+  const controller = new AbortController()
+  const watched = db.withSignal(controller.signal).withSignal(new AbortController().signal)
+  const running = watched.queryForList(SLOW_LIST, n)()
+  await backendRunning(SLOW_LIST)
+  const waiting = [...Array.from({ length: 20 }, () => insert(watched)()), watched.transaction(insert)()]
+  assert.equal(getEventListeners(controller.signal, 'abort').length, 0)
+  controller.abort()
+  for (const result of await Promise.all([running, ...waiting, insert(watched)()])) {
+    assertHas(leftOf<unknown>(result), { _tag: 'QueryFailed', code: '57014' })
+  }
+  assert.deepEqual(await stored(), [])
+})
+
+test('an aborted transaction rolls back, though its work gives a Right', async () => {
+  const controller = new AbortController()
+  const work = (tx: Database) =>
+    pipe(
+      insert(tx),
+      TE.map(() => controller.abort()),
+    )
+  assertHas(leftOf(await db.withSignal(controller.signal).transaction(work)()), { code: '57014' })
+  assert.deepEqual(await stored(), [])
+})
+
+test('a backend killed during a list gives no partial list', async () => {
+  const running = db.queryForList(SLOW_LIST, n)()
+  await kill(await backendRunning(SLOW_LIST))
+  assertHas(leftOf(await running), { _tag: 'QueryFailed' })
+})
+
+test('a backend killed during a stream ends it with a Left', async () => {
+  const tags = []
+  for await (const item of db.queryForStream('select pg_backend_pid() from generate_series(1, 100)', n, {
+    batchSize: 2,
+  })) {
+    if (tags.push(E.isLeft(item) ? item.left._tag : 'row') === 1) await kill(rightOf(item))
+  }
+  assert.deepEqual(tags, ['row', 'row', 'QueryFailed'])
+})
+
+test('a backend killed during a transaction stores nothing, before or after', async () => {
+  const recover = TE.orElseW(() => TE.right(0))
+  const work = (tx: Database) =>
+    pipe(
+      insert(tx),
+      TE.flatMap(() => killOwn(tx)),
+      TE.flatMap(() => insert(tx)),
+      recover,
+    )
+  const nested = (tx: Database) => pipe(tx.transaction(work), recover)
+  for (const each of [work, nested]) {
+    const error = leftOf(await db.transaction(each, { retries: 3 })())
+    assertHas(error, { _tag: 'QueryFailed' })
+    assert.doesNotMatch(error.message, /unknown/)
+    const reserved = await connect({ max: 1 }).reserve()
+    assertHas(leftOf(await database(reserved).transaction(each)()), { _tag: 'QueryFailed' })
+    reserved.release()
+  }
+  assert.deepEqual(await stored(), [])
+})
+
+test('a connection lost during commit is never retried, and its outcome is unknown', async () => {
+  // Passes everything on to the server, but drops the answer to a commit.
+  const relay = createServer((client) => {
+    const server = dial(sql.options.port[0]!, sql.options.host[0])
+    let isCommitting = false
+    client.on('data', (data) => ((isCommitting = data.includes('commit')), server.write(data)))
+    server.on('data', (data) => (isCommitting ? client.destroy() : client.write(data)))
+    client.on('close', () => server.destroy()).on('error', () => server.destroy())
+  }).listen(0, '127.0.0.1')
+  await once(relay, 'listening')
+  const pool = connect({ host: '127.0.0.1', port: (relay.address() as AddressInfo).port, max: 1, ssl: false })
+  const conflict = (tx: Database) => tx.update("do $$ begin raise sqlstate '40001'; end $$")
+  const work = (tx: Database) =>
+    pipe(
+      tx.transaction(conflict),
+      TE.orElseW(() => insert(tx)),
+    )
+
+  assertHas(leftOf(await database(pool).transaction(work, { retries: 3 })()), {
+    _tag: 'QueryFailed',
+    message: /outcome is unknown/,
+  })
+  assert.deepEqual(await stored(), [1])
+  await assertUsable(database(pool))
+  const reserved = await pool.reserve()
+  assertHas(leftOf(await database(reserved).transaction(work, { retries: 3 })()), {
+    message: /outcome is unknown/,
+  })
+  assert.deepEqual(await stored(), [1, 1])
+  reserved.release()
+  await pool.end()
+  relay.close()
+})
+
+test('a server restart fails what is under way, and the pool then works again', async () => {
+  const server = await startServer()
+  const pool = postgres(server.url, { max: 4, onnotice: false })
+  const own = database(pool)
+  try {
+    await pool`create table t (n int)`
+    const items = own.queryForStream('select generate_series(1, 9)', n, { batchSize: 1 })
+    const stream = items[Symbol.asyncIterator]()
+    await stream.next()
+    const underWay = [
+      own.queryForList(SLOW_LIST, n)(),
+      own.transaction((tx) =>
+        pipe(
+          insert(tx),
+          TE.flatMap(() => tx.update(SLOW_LIST)),
+        ),
+      )(),
+    ]
+    while ((await pool`select from pg_stat_activity where wait_event = 'PgSleep'`).length < 2);
+    await server.stop()
+    for (const result of [
+      ...(await Promise.all(underWay)),
+      (await stream.next()).value,
+      await insert(own)(),
+    ]) {
+      assertHas(leftOf(result), { _tag: 'QueryFailed' })
+    }
+    await server.start()
+    assert.deepEqual(await list('select n from t', n, own), [])
+  } finally {
+    await pool.end({ timeout: 1 })
+    await server.remove()
+  }
+})
+
+test.run()
