@@ -1,0 +1,70 @@
+// Runs contenders in turn, round after round, and compares each with the baseline of the same round.
+import assert from 'node:assert/strict'
+
+export type Contenders = Record<string, () => unknown>
+
+export interface Timing {
+  readonly name: string
+  /** The median time of one run. */
+  readonly ms: number
+  /** The first quartile, the median and the third quartile of the ratio to the baseline. */
+  readonly ratio: readonly [number, number, number]
+}
+
+const ROUNDS = Number(process.env.ROUNDS ?? 21)
+const WARM_UP_ROUNDS = 2
+
+export function collectGarbage(): void {
+  assert.ok(globalThis.gc, 'run with --expose-gc')
+  globalThis.gc()
+}
+
+function quantile(values: readonly number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.round((values.length - 1) * share)]!
+}
+
+// An instance and a plain object with the same fields are equal here.
+const fieldsOf = (values: unknown) => Array.from(values as object[], (value) => ({ ...value }))
+
+/** Checks that all give the values of the first, except those whose values are unmapped. */
+export async function assertEqual(contenders: Contenders, unmapped: readonly string[] = []): Promise<void> {
+  const [first, ...others] = Object.entries(contenders).filter(([name]) => !unmapped.includes(name))
+  const expected = fieldsOf(await first![1]())
+  assert.ok(expected.length > 0)
+  for (const [name, run] of others)
+    assert.deepEqual(fieldsOf(await run()), expected, `${name} gives other values`)
+}
+
+/** Times the contenders. The first is the baseline. */
+export async function race(contenders: Contenders, rounds = ROUNDS): Promise<Timing[]> {
+  const entries = Object.entries(contenders).map(([name, run]) => ({ name, run, times: [] as number[] }))
+  for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
+    // Each round starts one further on, so that nobody always has the same place.
+    const start = Math.max(0, round) % entries.length
+    for (const { run, times } of [...entries.slice(start), ...entries.slice(0, start)]) {
+      collectGarbage()
+      const before = performance.now()
+      await run()
+      if (round >= 0) times.push(performance.now() - before)
+    }
+  }
+  const baseline = entries[0]!.times
+  return entries.map(({ name, times }) => {
+    const ratios = times.map((time, round) => time / baseline[round]!)
+    return {
+      name,
+      ms: quantile(times, 0.5),
+      ratio: [quantile(ratios, 0.25), quantile(ratios, 0.5), quantile(ratios, 0.75)],
+    }
+  })
+}
+
+export function print(title: string, timings: readonly Timing[]): void {
+  console.log(`\n${title}`)
+  for (const { name, ms, ratio } of timings) {
+    const [low, median, high] = ratio.map((value) => value.toFixed(2))
+    console.log(
+      `  ${name.padEnd(40)} ${median!.padStart(6)} ×  (${low}–${high})  ${ms.toFixed(1).padStart(7)} ms`,
+    )
+  }
+}

@@ -1,0 +1,112 @@
+// The tables, the pools, and the library as users get it.
+import { cpSync, mkdtempSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { Either } from 'fp-ts/lib/Either.js'
+import postgres from 'postgres'
+import * as rowfold from 'rowfold'
+
+export const url = process.env.DATABASE_URL!
+// With this type the driver's rows are final, so that a validator has nothing to convert.
+export const sql = postgres(url, { max: 1, types: { bigint: postgres.BigInt } })
+export const db = rowfold.database(sql)
+
+export function orThrow<A>(result: Either<rowfold.DbError, A>): A {
+  if (result._tag === 'Left') throw rowfold.toError(result.left)
+  return result.right
+}
+
+/** A second copy of the library, which found code generation forbidden when it was loaded. */
+export const onClosures: typeof rowfold = await (async () => {
+  const copy = mkdtempSync(join('dist', '.closures-'))
+  const { Function } = globalThis
+  try {
+    for (const part of ['index.js', 'error', 'column', 'mapper', 'class', 'database']) {
+      cpSync(join('dist', part), join(copy, part), { recursive: true })
+    }
+    globalThis.Function = new Proxy(Function, {
+      construct: () => {
+        throw new EvalError('forbidden')
+      },
+    })
+    return await import(pathToFileURL(join(copy, 'index.js')).href)
+  } finally {
+    globalThis.Function = Function
+    rmSync(copy, { recursive: true })
+  }
+})()
+
+const unread = Array.from({ length: 35 }, (_, at) => {
+  const values = [
+    "jsonb_build_object('n', n, 'tags', array['a', 'b'], 'note', 'text ' || n)",
+    'n * 3',
+    "'text ' || n",
+    "timestamptz '2024-01-01' + n * interval '1 s'",
+    'n / 7.0::float8',
+  ]
+  return `${values[at % values.length]} as unread${at}`
+})
+
+await sql.unsafe(`
+  create table users as select
+    n as id, 'user number ' || n as name, md5(n::text)::uuid as token, nullif(n % 1000, 0) as points,
+    n::int8 * 1000003 as balance, n % 2 = 0 as active, n / 7.0::float8 as score,
+    timestamptz '2024-01-01 00:00:00.123+00' + n * interval '61.001 s' as created
+  from generate_series(1, 100000) n;
+  alter table users add primary key (id);
+
+  create table wide as select id, name, balance, active, created, ${unread.join(', ')}
+  from (select *, id as n from users where id <= 20000) u;
+
+  create table joined as select
+    n / 10 as id, 'album number ' || n / 10 as title, n as track_id, 'track number ' || n as track_name, n % 400 as track_seconds
+  from generate_series(0, 99999) n;
+  analyze`)
+
+/** Runs many other mappers, so that no shared call site has seen only the one that is timed. */
+export async function warmUp(library: typeof rowfold): Promise<void> {
+  const {
+    array,
+    boolean,
+    ClassMapper,
+    database,
+    decimal,
+    decodeAll,
+    double,
+    field,
+    int,
+    json,
+    keyedBy,
+    long,
+    many,
+    map,
+    nullable,
+    string,
+    struct,
+    timestamp,
+    uuid,
+    withDefault,
+  } = library
+  const columns: [string, rowfold.Mapper<unknown>][] = [
+    ['id', field(int)],
+    ['name', map((name: string) => name.length)(field(string))],
+    ['token', nullable(field(uuid))],
+    ['points', withDefault(0)(field(int))],
+    ['balance', field(long)],
+    ['active', field(boolean)],
+    ['score', field(double)],
+    ['created', nullable(field(timestamp))],
+    ['id / 3.0', field(decimal)],
+    ['array[id]', field(array(int))],
+    ["json_build_object('n', id)", field(json(struct({ n: field(int) })))],
+  ]
+  for (let shape = 0; shape < 60; shape++) {
+    const chosen = columns.filter((_, at) => (shape + at) % 3 !== 0 && (shape * 7 + at) % 5 !== 0)
+    const fields = Object.fromEntries(chosen.map(([, mapper], at) => [`c${shape}x${at}`, mapper]))
+    const query = `select id / 3 as parent, id as child, ${chosen.map(([column], at) => `${column} as c${shape}x${at}`)} from users limit 1000`
+    const folding = keyedBy('parent')(struct({ ...fields, parent: field(int), child: many(field(int)) }))
+    const mapper = [struct(fields), ClassMapper.of(class {}, { fields }), folding][shape % 3]!
+    orThrow(await database(sql).queryForList(query, mapper)())
+    orThrow(decodeAll(mapper)(await sql.unsafe(query)))
+  }
+}
