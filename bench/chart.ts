@@ -1,6 +1,6 @@
 import type { Timing } from './measure.js'
 
-const [WIDTH, LABELS, TOP, LINE] = [760, 220, 44, 26]
+const [WIDTH, LABELS, TOP, LINE] = [800, 290, 44, 26]
 
 /** A bar for each median, with a line from its first to its third quartile. */
 export function chartOf(title: string, timings: readonly Timing[]): string {

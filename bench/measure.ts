@@ -35,17 +35,25 @@ export async function assertEqual(contenders: Contenders, unmapped: readonly str
     assert.deepEqual(fieldsOf(await run()), expected, `${name} gives other values`)
 }
 
-/** Times the contenders. The first is the baseline. */
-export async function race(contenders: Contenders, rounds = ROUNDS): Promise<Timing[]> {
-  const entries = Object.entries(contenders).map(([name, run]) => ({ name, run, times: [] as number[] }))
-  for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
-    // Each round starts one further on, so that nobody always has the same place.
-    const start = Math.max(0, round) % entries.length
+/**
+ * Times the contenders. The first is the baseline. With `slices`, a contender's time in a round is the sum
+ * of that many short runs, which alternate with the others' and leave too little garbage to collect.
+ */
+export async function race(contenders: Contenders, slices = 1): Promise<Timing[]> {
+  const entries = Object.entries(contenders).map(([name, run]) => ({
+    name,
+    run,
+    times: Array<number>(ROUNDS).fill(0),
+  }))
+  for (let turn = 0; turn < (WARM_UP_ROUNDS + ROUNDS) * slices; turn++) {
+    const round = Math.floor(turn / slices) - WARM_UP_ROUNDS
+    // Each turn starts one further on, so that nobody always has the same place.
+    const start = turn % entries.length
     for (const { run, times } of [...entries.slice(start), ...entries.slice(0, start)]) {
-      collectGarbage()
+      if (slices === 1) collectGarbage()
       const before = performance.now()
       await run()
-      if (round >= 0) times.push(performance.now() - before)
+      if (round >= 0) times[round]! += performance.now() - before
     }
   }
   const baseline = entries[0]!.times

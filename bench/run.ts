@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs'
 import { cpus, totalmem } from 'node:os'
 import * as rowfold from 'rowfold'
-import { onClosures, sql, warmUp } from './setup.js'
+import { converting, onClosures, sql, warmUp } from './setup.js'
 
 // Only now: a peer that loaded beside setup.js could find code generation forbidden too.
 const { WORKLOADS } = await import('./workloads.js')
@@ -25,4 +25,4 @@ console.log('Each line: the median ratio to the first line, its quartiles, and t
 await warmUp(rowfold)
 await warmUp(onClosures)
 for (const name of names) await WORKLOADS[name as keyof typeof WORKLOADS]()
-await sql.end()
+await Promise.all([sql.end(), converting.end()])

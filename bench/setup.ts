@@ -7,8 +7,13 @@ import postgres from 'postgres'
 import * as rowfold from 'rowfold'
 
 export const url = process.env.DATABASE_URL!
-// With this type the driver's rows are final, so that a validator has nothing to convert.
-export const sql = postgres(url, { max: 1, types: { bigint: postgres.BigInt } })
+export const sql = postgres(url, { max: 1 })
+/** This pool's rows have their final names and types, so that a validator has nothing to convert. */
+export const converting = postgres(url, {
+  max: 1,
+  types: { bigint: postgres.BigInt },
+  transform: { column: { from: postgres.toCamel } },
+})
 export const db = rowfold.database(sql)
 
 export function orThrow<A>(result: Either<rowfold.DbError, A>): A {
@@ -49,13 +54,13 @@ const unread = Array.from({ length: 35 }, (_, at) => {
 
 await sql.unsafe(`
   create table users as select
-    n as id, 'user number ' || n as name, md5(n::text)::uuid as token, nullif(n % 1000, 0) as points,
-    n::int8 * 1000003 as balance, n % 2 = 0 as active, n / 7.0::float8 as score,
-    timestamptz '2024-01-01 00:00:00.123+00' + n * interval '61.001 s' as created
+    n as id, 'user number ' || n as full_name, md5(n::text)::uuid as token, nullif(n % 1000, 0) as points,
+    n::int8 * 1000003 as balance, n % 2 = 0 as is_active, n / 7.0::float8 as score,
+    timestamptz '2024-01-01 00:00:00.123+00' + n * interval '61.001 s' as created_at
   from generate_series(1, 100000) n;
   alter table users add primary key (id);
 
-  create table wide as select id, name, balance, active, created, ${unread.join(', ')}
+  create table wide as select id, full_name, balance, is_active, created_at, ${unread.join(', ')}
   from (select *, id as n from users where id <= 20000) u;
 
   create table joined as select
@@ -89,13 +94,13 @@ export async function warmUp(library: typeof rowfold): Promise<void> {
   } = library
   const columns: [string, rowfold.Mapper<unknown>][] = [
     ['id', field(int)],
-    ['name', map((name: string) => name.length)(field(string))],
+    ['full_name', map((name: string) => name.length)(field(string))],
     ['token', nullable(field(uuid))],
     ['points', withDefault(0)(field(int))],
     ['balance', field(long)],
-    ['active', field(boolean)],
+    ['is_active', field(boolean)],
     ['score', field(double)],
-    ['created', nullable(field(timestamp))],
+    ['created_at', nullable(field(timestamp))],
     ['id / 3.0', field(decimal)],
     ['array[id]', field(array(int))],
     ["json_build_object('n', id)", field(json(struct({ n: field(int) })))],

@@ -12,13 +12,13 @@ import * as z from 'zod'
 
 export const byHand = (row: Row) => ({
   id: row.id,
-  name: row.name,
+  fullName: row.full_name,
   token: row.token,
   points: row.points,
-  balance: row.balance,
-  active: row.active,
+  balance: BigInt(row.balance),
+  isActive: row.is_active,
   score: row.score,
-  created: row.created,
+  createdAt: row.created_at,
 })
 
 export function structOfUser({
@@ -34,51 +34,55 @@ export function structOfUser({
 }: typeof rowfold) {
   return struct({
     id: field(int),
-    name: field(string),
+    fullName: field(string),
     token: field(string),
     points: nullable(field(int)),
     balance: field(long),
-    active: field(boolean),
+    isActive: field(boolean),
     score: field(double),
-    created: field(timestamp),
+    createdAt: field(timestamp),
   })
 }
 
 export class User {
   id = 0
-  name = ''
+  fullName = ''
   token = ''
   points: number | null = null
   balance = 0n
-  active = false
+  isActive = false
   score = 0
-  created = new Date(0)
+  createdAt: Date | null = null
 
-  @rowfold.Column(rowfold.int) setId(id: number) {
+  setId(id: number) {
     this.id = id
   }
-  setName(name: string) {
-    this.name = name
+  setFullName(fullName: string) {
+    this.fullName = fullName
   }
   setToken(token: string) {
     this.token = token
   }
-  @rowfold.Column(rowfold.int) setPoints(points: number | null) {
+  setPoints(points: number | null) {
     this.points = points
   }
   setBalance(balance: bigint) {
     this.balance = balance
   }
-  setActive(active: boolean) {
-    this.active = active
+  setIsActive(isActive: boolean) {
+    this.isActive = isActive
   }
   setScore(score: number) {
     this.score = score
   }
-  setCreated(created: Date) {
-    this.created = created
+  setCreatedAt(createdAt: Date) {
+    this.createdAt = createdAt
   }
 }
+
+// Applied as experimentalDecorators are. For standard ones, tsx would make the constructor itself slow.
+for (const setter of ['setId', 'setPoints']) rowfold.Column(rowfold.int)(User.prototype, setter)
+rowfold.Column(rowfold.timestamp)(User.prototype, 'setCreatedAt')
 
 const isDate = (value: unknown): value is Date => value instanceof Date
 const isBigInt = (value: unknown): value is bigint => typeof value === 'bigint'
@@ -86,13 +90,13 @@ const isBigInt = (value: unknown): value is bigint => typeof value === 'bigint'
 const codec = t.array(
   t.type({
     id: t.Int,
-    name: t.string,
+    fullName: t.string,
     token: t.string,
     points: t.union([t.Int, t.null]),
     balance: t.bigint,
-    active: t.boolean,
+    isActive: t.boolean,
     score: t.number,
-    created: new t.Type(
+    createdAt: new t.Type(
       'Date',
       isDate,
       (value, context) => (isDate(value) ? t.success(value) : t.failure(value, context)),
@@ -104,49 +108,49 @@ const whole = D.fromRefinement((value): value is number => Number.isInteger(valu
 const decoder = D.array(
   D.struct({
     id: whole,
-    name: D.string,
+    fullName: D.string,
     token: D.string,
     points: D.nullable(whole),
     balance: D.fromRefinement(isBigInt, 'bigint'),
-    active: D.boolean,
+    isActive: D.boolean,
     score: D.number,
-    created: D.fromRefinement(isDate, 'Date'),
+    createdAt: D.fromRefinement(isDate, 'Date'),
   }),
 )
 const zod = z.array(
   z.object({
     id: z.int(),
-    name: z.string(),
+    fullName: z.string(),
     token: z.string(),
     points: z.int().nullable(),
     balance: z.bigint(),
-    active: z.boolean(),
+    isActive: z.boolean(),
     score: z.number(),
-    created: z.date(),
+    createdAt: z.date(),
   }),
 )
 const zodCompiled = z.compile(zod, { strict: true })
 const ark = type({
   id: 'number.integer',
-  name: 'string',
+  fullName: 'string',
   token: 'string',
   points: 'number.integer | null',
   balance: 'bigint',
-  active: 'boolean',
+  isActive: 'boolean',
   score: 'number',
-  created: 'Date',
+  createdAt: 'Date',
 }).array()
 const integer = v.pipe(v.number(), v.integer())
 const valibot = v.array(
   v.object({
     id: integer,
-    name: v.string(),
+    fullName: v.string(),
     token: v.string(),
     points: v.nullable(integer),
     balance: v.bigint(),
-    active: v.boolean(),
+    isActive: v.boolean(),
     score: v.number(),
-    created: v.date(),
+    createdAt: v.date(),
   }),
 )
 class Plain {}
@@ -167,11 +171,11 @@ export const PEERS: Record<string, (rows: Row[]) => unknown> = {
 
 export const usersTable = pg.pgTable('users', {
   id: pg.integer(),
-  name: pg.text(),
+  fullName: pg.text('full_name'),
   token: pg.uuid(),
   points: pg.integer(),
   balance: pg.bigint({ mode: 'bigint' }),
-  active: pg.boolean(),
+  isActive: pg.boolean('is_active'),
   score: pg.doublePrecision(),
-  created: pg.timestamp({ withTimezone: true }),
+  createdAt: pg.timestamp('created_at', { withTimezone: true }),
 })

@@ -5,7 +5,7 @@ import postgres, { type Row } from 'postgres'
 import * as rowfold from 'rowfold'
 import { chartOf } from './chart.js'
 import { assertEqual, collectGarbage, print, race, type Contenders } from './measure.js'
-import { db, onClosures, orThrow, sql, url } from './setup.js'
+import { converting, db, onClosures, orThrow, sql, url } from './setup.js'
 import { byHand, PEERS, structOfUser, User, usersTable } from './users.js'
 
 const {
@@ -26,8 +26,7 @@ const BASELINE = 'hand-written, unchecked'
 const FLOOR = 'postgres.js, no mapping'
 const Users = structOfUser(rowfold)
 
-const rowsOf = (query: string, values: number[] = []) =>
-  sql.unsafe(query, values, { prepare: true, simple: false })
+const rowsOf = (query: string, on = sql) => on.unsafe(query, [], { prepare: true, simple: false })
 const listing =
   (query: string, mapper: rowfold.Mapper<unknown>, on = db) =>
   async () =>
@@ -35,9 +34,9 @@ const listing =
 const peersOver = (rows: () => Promise<Row[]> | Row[]): Contenders =>
   Object.fromEntries(Object.entries(PEERS).map(([name, check]) => [name, async () => check(await rows())]))
 
-async function compare(title: string, contenders: Contenders, unmapped?: string[]) {
+async function compare(title: string, contenders: Contenders, unmapped?: string[], slices?: number) {
   await assertEqual(contenders, unmapped)
-  const timings = await race(contenders)
+  const timings = await race(contenders, slices)
   print(title, timings)
   return timings
 }
@@ -48,15 +47,22 @@ async function list() {
   const own = postgres(url, { max: 1 })
   const prepared = drizzle(own).select().from(usersTable).prepare('users')
   const title = '100,000 rows of 8 columns'
-  const timings = await compare(title, {
-    [BASELINE]: async () => (await rowsOf(query)).map(byHand),
-    [FLOOR]: () => rowsOf(query),
-    'rowfold, struct': listing(query, Users),
-    'rowfold, ClassMapper': listing(query, ClassMapper.of(User)),
-    'rowfold, struct on closures': listing(query, structOfUser(onClosures), onClosures.database(sql)),
-    ...peersOver(() => rowsOf(query)),
-    Drizzle: () => prepared.execute(),
-  })
+  const timings = await compare(
+    title,
+    {
+      [BASELINE]: async () => (await rowsOf(query)).map(byHand),
+      [FLOOR]: () => rowsOf(query),
+      'rowfold, struct': listing(query, Users),
+      'rowfold, ClassMapper': listing(query, ClassMapper.of(User)),
+      'rowfold, struct on closures': listing(query, structOfUser(onClosures), onClosures.database(sql)),
+      ...peersOver(() => rowsOf(query, converting)),
+      'ArkType, after mapping by hand': async () => PEERS.ArkType!((await rowsOf(query)).map(byHand)),
+      'Zod 4, compiled, after mapping by hand': async () =>
+        PEERS['Zod 4, compiled']!((await rowsOf(query)).map(byHand)),
+      Drizzle: () => prepared.execute(),
+    },
+    [FLOOR],
+  )
   writeFileSync(
     'docs/performance.svg',
     chartOf(`${title}: time from query to values, against hand-written code`, timings),
@@ -68,10 +74,10 @@ async function wide() {
   const query = 'select * from wide'
   const mapper = struct({
     id: field(int),
-    name: field(string),
+    fullName: field(string),
     balance: field(long),
-    active: field(boolean),
-    created: field(timestamp),
+    isActive: field(boolean),
+    createdAt: field(timestamp),
   })
   await compare(
     '20,000 rows of 40 columns, 5 of them mapped',
@@ -79,10 +85,10 @@ async function wide() {
       [BASELINE]: async () =>
         (await rowsOf(query)).map((row) => ({
           id: row.id,
-          name: row.name,
-          balance: row.balance,
-          active: row.active,
-          created: row.created,
+          fullName: row.full_name,
+          balance: BigInt(row.balance),
+          isActive: row.is_active,
+          createdAt: row.created_at,
         })),
       [FLOOR]: () => rowsOf(query),
       'rowfold, struct': listing(query, mapper),
@@ -95,18 +101,23 @@ async function single() {
   const query = 'select * from users where id = $1'
   const inTurn = (find: (id: number) => Promise<unknown>) => async () => {
     const found = []
-    for (let id = 1; id <= 2000; id++) found.push(await find(id))
+    for (let id = 1; id <= 100; id++) found.push(await find(id))
     return found
   }
   const finding = (mapper: () => rowfold.Mapper<unknown>) =>
     inTurn(async (id) => orThrow(await db.queryForObject(query, [id], mapper())()))
-  await compare('One row, 2,000 queries in turn', {
-    [BASELINE]: inTurn(async (id) => byHand((await sql`select * from users where id = ${id}`)[0]!)),
-    'rowfold, struct': finding(() => Users),
-    'rowfold, ClassMapper.of in the call': finding(() => ClassMapper.of(User)),
-    'rowfold, the same with options': finding(() => ClassMapper.of(User, { strict: true })),
-    'rowfold, struct built in the call': finding(() => structOfUser(rowfold)),
-  })
+  await compare(
+    'One row, 2,000 queries in turn',
+    {
+      [BASELINE]: inTurn(async (id) => byHand((await sql`select * from users where id = ${id}`)[0]!)),
+      'rowfold, struct': finding(() => Users),
+      'rowfold, ClassMapper.of in the call': finding(() => ClassMapper.of(User)),
+      'rowfold, the same with options': finding(() => ClassMapper.of(User, { strict: true })),
+      'rowfold, struct built in the call': finding(() => structOfUser(rowfold)),
+    },
+    [],
+    20,
+  )
 }
 
 const Track = keyedBy('id')(struct({ id: field(int), name: field(string), seconds: field(int) }))

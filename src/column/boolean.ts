@@ -1,4 +1,4 @@
-import { columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
+import { asItIs, columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
 
 const NOT_A_BOOLEAN = new Refusal('text that is not a boolean')
 
@@ -11,6 +11,6 @@ export const boolean: ColumnType<boolean> = columnType({
   name: 'boolean',
   zero: false,
   families: ['boolean'],
-  fromServer: ({ type }) => (type.family === 'custom' ? fromText : fromValue),
+  fromServer: ({ type }) => (type.family === 'custom' ? fromText : asItIs<boolean>),
   fromValue,
 })

@@ -53,6 +53,9 @@ export interface Scalar<A> {
   readonly fromValue: (value: unknown, isJson: boolean) => A | Refusal
 }
 
+/** The reader of cells whose type already says that they fit. `field` knows it, and makes no call. */
+export const asItIs = <A>(cell: A): A => cell
+
 const scalars = new WeakMap<object, Scalar<unknown>>()
 
 /** Makes a column type. */

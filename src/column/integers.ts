@@ -1,8 +1,9 @@
-import { columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
+import { asItIs, columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
 import { digitsAt, parseDecimal, toBigInt } from './digits.js'
 import { JsonNumber } from './json-text.js'
 import { wireFormOf } from './sql-types.js'
 
+const LARGEST_INT4 = 2 ** 31 - 1
 const SAFE_DIGITS = 15
 // As many digits as `numeric` holds. JSON can ask for far more in a few bytes, as in 1e999999999.
 const MOST_DIGITS = 131072
@@ -43,8 +44,10 @@ function bounded(name: string, min: number, max: number, wider: string): ColumnT
     name,
     zero: 0,
     families: ['integer', 'numeric'],
-    fromServer: ({ type }) =>
-      wireFormOf(type) === 'number' ? fit : (text: string) => fit(wholeFromText(text)),
+    fromServer: ({ type }) => {
+      if (wireFormOf(type) === 'text') return (text: string) => fit(wholeFromText(text))
+      return max >= LARGEST_INT4 ? asItIs<number> : fit
+    },
     fromValue: (value) => fit(wholeFromValue(value)),
   })
 }
@@ -56,7 +59,7 @@ export const byte: ColumnType<number> = bounded('byte', -(2 ** 7), 2 ** 7 - 1, '
 export const short: ColumnType<number> = bounded('short', -(2 ** 15), 2 ** 15 - 1, 'int')
 
 /** A whole number of 32 bits, from an integer or `numeric` column. `count(*)` fits. */
-export const int: ColumnType<number> = bounded('int', -(2 ** 31), 2 ** 31 - 1, 'safeInt or long')
+export const int: ColumnType<number> = bounded('int', -(2 ** 31), LARGEST_INT4, 'safeInt or long')
 
 /** A whole number within ±(2^53−1), from an integer or `numeric` column. */
 export const safeInt: ColumnType<number> = bounded('safeInt', 1 - 2 ** 53, 2 ** 53 - 1, 'long')
@@ -71,6 +74,6 @@ export const long: ColumnType<bigint> = columnType({
   name: 'long',
   zero: 0n,
   families: ['integer', 'numeric'],
-  fromServer: ({ type }) => (type.family === 'integer' ? BigInt : longFromValue),
+  fromServer: () => longFromValue,
   fromValue: longFromValue,
 })

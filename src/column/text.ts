@@ -1,12 +1,12 @@
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
-import { columnType, readingText, Refusal, type ColumnType } from './column-type.js'
+import { asItIs, columnType, readingText, Refusal, type ColumnType } from './column-type.js'
 
 /** Text, an enum, a `uuid`, or a type that JavaScript has no value for, such as `interval` or `inet`. */
 export const string: ColumnType<string> = columnType({
   name: 'string',
   zero: '',
   families: ['text', 'uuid', 'other'],
-  ...readingText((text) => text),
+  ...readingText(asItIs),
 })
 
 const NOT_ONE_CHARACTER = new Refusal('text that is not one character long', 'use string')
@@ -42,7 +42,7 @@ const anyUUID = readingText((text) => (UUID_FORM.test(text) ? (text.toLowerCase(
 export const uuid: ColumnType<UUID> = columnType({
   name: 'uuid',
   families: ['uuid', 'text'],
-  fromServer: (column) => (column.type.family === 'uuid' ? (text: UUID) => text : anyUUID.fromServer(column)),
+  fromServer: (column) => (column.type.family === 'uuid' ? asItIs<UUID> : anyUUID.fromServer(column)),
   fromValue: anyUUID.fromValue,
 })
 

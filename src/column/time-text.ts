@@ -17,32 +17,35 @@ const DAYS_FROM_MARCH_OF_YEAR_0_TO_1970 = 719468
 const MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
 const MOST_YEAR_DIGITS = 7
 
+const [PLUS, MINUS, DOT, COLON, SPACE, C, T, Z] = [0x2b, 0x2d, 0x2e, 0x3a, 0x20, 0x43, 0x54, 0x5a] as const
+
 /** Reads a date, with or without a time. With no offset it is in UTC. */
 export function parseMoment(text: string): Moment | undefined {
-  const isBC = text[text.length - 1] === 'C' && text.endsWith(' BC')
+  const isBC = text.charCodeAt(text.length - 1) === C && text.endsWith(' BC')
   const end = isBC ? text.length - 3 : text.length
-  const yearEnd = text[4] === '-' ? 4 : text.indexOf('-', 4)
+  const yearEnd = text.charCodeAt(4) === MINUS ? 4 : text.indexOf('-', 4)
   const days = daysSince1970(
     yearOf(text, yearEnd, isBC),
-    pairAfter('-', text, yearEnd),
-    pairAfter('-', text, yearEnd + 3),
+    pairAfter(MINUS, text, yearEnd),
+    pairAfter(MINUS, text, yearEnd + 3),
   )
 
   let at = yearEnd + 6
-  let seconds = days * DAY
+  let seconds = 0
   let micros = 0
   if (at < end) {
-    const hasSeconds = text[at + 6] === ':'
-    const hour = pairAfter(text[at] === 'T' ? 'T' : ' ', text, at)
-    seconds += clock(hour, pairAfter(':', text, at + 3), hasSeconds ? pairAfter(':', text, at + 6) : 0)
+    const hasSeconds = text.charCodeAt(at + 6) === COLON
+    const hour = pairAfter(text.charCodeAt(at) === T ? T : SPACE, text, at)
+    seconds = clock(hour, pairAfter(COLON, text, at + 3), hasSeconds ? pairAfter(COLON, text, at + 6) : 0)
     at += hasSeconds ? 9 : 6
-    if (hasSeconds && text[at] === '.') {
+    if (hasSeconds && at < end && text.charCodeAt(at) === DOT) {
       const start = ++at
-      while (isDigit(text.charCodeAt(at))) at++
+      while (at < end && isDigit(text.charCodeAt(at))) at++
       micros = microsAt(text, start, at)
     }
     seconds -= offsetAt(text, at, end)
   }
+  seconds += days * DAY
   return Number.isNaN(seconds + micros) ? undefined : { seconds, micros }
 }
 
@@ -60,16 +63,21 @@ export function formatMoment({ seconds, micros }: Moment): string {
 
 const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39
 
-function pairAfter(separator: string, text: string, at: number): number {
-  return text[at] === separator ? digitsAt(text, at + 1, at + 3) : NaN
+function pairAfter(separator: number, text: string, at: number): number {
+  const tens = text.charCodeAt(at + 1)
+  const ones = text.charCodeAt(at + 2)
+  return text.charCodeAt(at) === separator && isDigit(tens) && isDigit(ones)
+    ? (tens & 15) * 10 + (ones & 15)
+    : NaN
 }
 
 function yearOf(text: string, end: number, isBC: boolean): number {
-  const start = text[0] === '-' || text[0] === '+' ? 1 : 0
+  const sign = text.charCodeAt(0)
+  const start = sign === MINUS || sign === PLUS ? 1 : 0
   if (end - start < 4 || end - start > MOST_YEAR_DIGITS) return NaN
   const year = digitsAt(text, start, end)
   if (isBC) return start === 0 && year > 0 ? 1 - year : NaN
-  return text[0] === '-' ? -year : year
+  return sign === MINUS ? -year : year
 }
 
 function daysSince1970(year: number, month: number, day: number): number {
@@ -94,11 +102,11 @@ function microsAt(text: string, start: number, end: number): number {
 
 function offsetAt(text: string, at: number, end: number): number {
   const length = end - at
-  if (length === 0 || (length === 1 && text[at] === 'Z')) return 0
+  if (length === 0 || (length === 1 && text.charCodeAt(at) === Z)) return 0
   if (length !== 3 && length !== 6 && length !== 9) return NaN
-  const isWest = text[at] === '-'
-  const minute = length > 3 ? pairAfter(':', text, at + 3) : 0
-  const second = length > 6 ? pairAfter(':', text, at + 6) : 0
-  const offset = clock(pairAfter(isWest ? '-' : '+', text, at), minute, second)
+  const isWest = text.charCodeAt(at) === MINUS
+  const minute = length > 3 ? pairAfter(COLON, text, at + 3) : 0
+  const second = length > 6 ? pairAfter(COLON, text, at + 6) : 0
+  const offset = clock(pairAfter(isWest ? MINUS : PLUS, text, at), minute, second)
   return isWest ? -offset : offset
 }

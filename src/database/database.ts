@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events'
-import { flatMap, left, map, right, type Either } from 'fp-ts/lib/Either.js'
+import { left, map, right, type Either } from 'fp-ts/lib/Either.js'
 import { none, some } from 'fp-ts/lib/Option.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { ISql } from 'postgres'
@@ -57,7 +57,7 @@ function databaseOn(context: Context): Database {
       : () => Promise.resolve(left(statement))
 
   const list = <A, B>(call: Call, finish: (values: A[]) => Either<DbError, B>): TaskEither<DbError, B> =>
-    task(call, (statement) => listOf<A>(context, statement, plansOf(call.rest[0])).then(flatMap(finish)))
+    task(call, (statement) => listOf(context, statement, plansOf(call.rest[0]), finish))
 
   const orElseGet = <A, B>(
     args: readonly unknown[],

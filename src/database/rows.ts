@@ -8,11 +8,12 @@ import { send, type Context } from './session.js'
 import type { Statement } from './statement.js'
 
 /** Maps rows as they arrive. After a fault the rest is drained: a cancel could hit another query. */
-export async function listOf<A>(
+export async function listOf<A, B>(
   context: Context,
   statement: Statement,
   plans: Plans,
-): Promise<Either<DbError, A[]>> {
+  finish: (values: A[]) => Either<DbError, B>,
+): Promise<Either<DbError, B>> {
   const { maxRows } = context
   const columns: DriverColumn[] = []
   let collector = new Collector<A>()
@@ -30,7 +31,7 @@ export async function listOf<A>(
   const ofColumns = plan ? errorOfColumns(plan.faults) : errorOfEmpty(sent.right, plans)
   collector.finish()
   const error = ofColumns ?? collector.error ?? (count > maxRows ? tooLarge(maxRows) : undefined)
-  return error ? left(error) : right(collector.values)
+  return error ? left(error) : finish(collector.values)
 }
 
 /** Holds a mapper against the columns of a result that has no rows. */

@@ -19,11 +19,14 @@ export interface Call {
   readonly rest: readonly unknown[]
 }
 
+const SIMPLE = { prepare: false, simple: true }
+const PREPARED = { prepare: true, simple: false }
+
 /** Text with values. It is prepared, unless the pool says otherwise. */
 export function withValues(text: string, values: readonly unknown[]): Statement {
   return (sql, allowsSeveral = false) => {
     const simple = allowsSeveral && values.length === 0
-    return sql.unsafe(text, values, { simple, prepare: !simple })
+    return sql.unsafe(text, values, simple ? SIMPLE : PREPARED)
   }
 }
 

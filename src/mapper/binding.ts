@@ -2,6 +2,7 @@
 // a `Bound` that reads any number of rows by position.
 import type { SqlType } from '../column/sql-types.js'
 import type { MappingError, Path } from '../error/errors.js'
+import type { Siblings } from './siblings.js'
 
 /** A column of a result, or a key of an object. Only the server's columns have a type. */
 export interface Column {
@@ -19,7 +20,7 @@ export interface Layout {
   readonly isElement?: boolean
 }
 
-/** A row's cells, in the order of its layout's columns. */
+/** A row's cells, in the order of its layout's columns. It may be used again for the next row. */
 export type Row = readonly unknown[]
 
 /** What one binding finds out. All of its scopes share it. */
@@ -33,6 +34,7 @@ export interface Survey {
   opens?: 'object' | 'array'
   /** On an element: the mapper reads it with `array`. */
   takesArray?: boolean
+  names?: readonly string[]
   looseNames?: readonly string[]
 }
 
@@ -62,11 +64,13 @@ export const FAILED: unique symbol = Symbol('failed')
 
 /** The state of reading one result. */
 export interface Run {
-  row: number | undefined
+  row: number
   /** The index in each list that is being read, outermost first. */
   readonly indexes: number[]
   readonly faults: MappingError[]
   group: Group | undefined
+  /** A group keeps faults that are still to be reported. */
+  holdsFaults: boolean
 }
 
 /** Gives a row's value, or `FAILED`. */
@@ -80,14 +84,19 @@ export interface List {
   readonly slot: number
   readonly keyOf: KeyOf
   readonly child: Bound
+  /** It is no keyed part that stands alone. */
+  readonly isList: boolean
 }
 
 /** The rows that share a key: the first of them, and by slot the children from all of them. */
-export interface Group {
-  readonly read: Reader
-  readonly row: Row
-  readonly number: number | undefined
-  readonly children: (Map<unknown, Group> | undefined)[] | undefined
+export class Group {
+  readonly children: (Siblings | undefined)[] = []
+
+  constructor(
+    readonly read: Reader,
+    readonly row: Row,
+    readonly number: number,
+  ) {}
 }
 
 /** A mapper that has met its columns. */
@@ -122,5 +131,5 @@ export function columnless(read: Reader): Bound {
 
 /** The state before the first row. */
 export function startRun(): Run {
-  return { row: 0, indexes: [], faults: [], group: undefined }
+  return { row: 0, indexes: [], faults: [], group: undefined, holdsFaults: false }
 }

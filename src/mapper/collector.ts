@@ -1,7 +1,9 @@
 import { firstOf, type MappingError } from '../error/errors.js'
-import { FAILED, startRun, type Bound, type Group, type Row } from './binding.js'
+import { FAILED, Group, startRun, type Bound, type Row } from './binding.js'
 import { locate } from './faults.js'
-import { gather, readGroup, type Groups } from './groups.js'
+import { gather, settle } from './groups.js'
+import { keepShapeOf } from './shapes.js'
+import { Siblings } from './siblings.js'
 
 /** One error for the faults of a set of columns, if there are any. */
 export function errorOfColumns(faults: readonly MappingError[]): MappingError | undefined {
@@ -14,7 +16,7 @@ export class Collector<A> {
   values: A[] = []
   error: MappingError | undefined
   private readonly run = startRun()
-  private groups: Groups | undefined
+  private waiting: Siblings | undefined
   private count = 0
 
   /** A stream folds only neighbours, so that a value is complete once another key arrives. */
@@ -23,18 +25,18 @@ export class Collector<A> {
   add(bound: Bound, row: Row): void {
     if (this.error) return
     this.run.row = this.count++
-    if (!bound.keyOf && !this.groups) return this.keep(bound.read(row, this.run))
+    if (!bound.keyOf && !this.waiting) return this.keep(bound.read(row, this.run))
     const key = bound.keyOf ? bound.keyOf(row) : null
-    if (this.foldsOnlyNeighbours && !this.groups?.has(key)) this.finish()
-    gather((this.groups ??= new Map<unknown, Group>()), key, bound, row, this.run)
+    if (this.foldsOnlyNeighbours && (key === null || this.waiting?.indexOf(key) === -1)) this.finish()
+    if (!this.error) gather((this.waiting ??= new Siblings(false)), key, bound, row, this.run)
   }
 
   /** Completes the values that were waiting for more rows. */
   finish(): void {
-    for (const group of this.groups?.values() ?? []) {
-      if (!this.error) this.keep(readGroup(group, this.run))
+    for (const item of this.waiting?.items ?? []) {
+      if (!this.error) this.keep(settle(item, this.run))
     }
-    this.groups = undefined
+    this.waiting = undefined
   }
 
   private keep(value: unknown): void {
@@ -42,3 +44,5 @@ export class Collector<A> {
     else this.values.push(value as A)
   }
 }
+
+keepShapeOf([new Collector(), new Siblings(false), new Group(() => null, [], 0)])

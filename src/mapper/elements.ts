@@ -3,10 +3,11 @@ import { Refusal } from '../column/column-type.js'
 import { parseJson } from '../column/json-text.js'
 import { kindOf } from '../column/values.js'
 import type { MappingError } from '../error/errors.js'
-import { FAILED, type Bind, type Bound, type Column, type Layout, type Row, type Run } from './binding.js'
-import { gather, readGroup, readList, type Groups } from './groups.js'
-import { planForKeys, rowOf } from './objects.js'
+import type { Bind, Bound, Column, Layout, Row, Run } from './binding.js'
+import { gather, readList, settle } from './groups.js'
+import { Opener } from './objects.js'
 import { planOf, Plans, probeOf, type Place, type Plan } from './plan.js'
+import { Siblings } from './siblings.js'
 
 /** A mapper that is bound to the elements of one column. */
 export class Elements {
@@ -34,37 +35,41 @@ export class Elements {
   }
 
   /** Reads a document. */
-  readOne(element: unknown, run: Run): unknown {
-    const [bound, row] = this.open(element)
+  readOne(element: unknown, run: Run, opener = this.newOpener()): unknown {
+    const [bound, row] = this.open(element, opener)
     if (bound.lists.length === 0) return bound.read(row, run)
-    const [group] = this.fold([element], run).values()
-    return group ? readGroup(group, run) : FAILED
+    return settle(this.fold([element], new Siblings(false), run)[0], run)
   }
 
   /** Reads an array's elements, and folds those with equal keys as it would a result's rows. */
   readAll(elements: readonly unknown[], run: Run): unknown {
     const { bound, survey } = this.whole
     if (!survey.opens) return readList(elements, (element) => bound.read([element], run), run)
-    if (this.isKeyed) return readList(this.fold(elements, run).values(), readGroup, run)
-    return readList(elements, (element) => this.readOne(element, run), run)
+    if (this.isKeyed) return readList(this.fold(elements, new Siblings(true), run), settle, run)
+    const opener = this.newOpener()
+    return readList(elements, (element) => this.readOne(element, run, opener), run)
   }
 
-  private fold(elements: readonly unknown[], run: Run): Groups {
-    const groups: Groups = new Map()
+  private fold(elements: readonly unknown[], siblings: Siblings, run: Run): unknown[] {
+    const opener = this.newOpener()
     for (const element of elements) {
-      const [bound, row] = this.open(element)
-      gather(groups, bound.keyOf ? bound.keyOf(row) : null, bound, row, run)
+      const [bound, row] = this.open(element, opener)
+      gather(siblings, bound.keyOf ? bound.keyOf(row) : null, bound, row, run)
     }
-    return groups
+    return siblings.items
   }
 
-  private open(element: unknown): [Bound, Row] {
+  // One for each cell: a converter may well run this same mapper while a row of it is open.
+  private newOpener(): Opener {
+    return new Opener(this.opened, this.source === 'sql' ? 'json' : this.source)
+  }
+
+  private open(element: unknown, opener: Opener): [Bound, Row] {
     const { opens } = this.whole.survey
     const parsed =
       opens && this.source === 'sql' && typeof element === 'string' ? parseJson(element) : element
     const value = parsed instanceof Refusal ? element : parsed
     if (kindOf(value) !== opens) return [this.whole.bound, [value]]
-    const plan = planForKeys(this.opened, this.source === 'sql' ? 'json' : this.source, value as object)
-    return [plan.bound, rowOf(value as object)]
+    return [opener.open(value as object), opener.row]
   }
 }

@@ -1,8 +1,17 @@
-import { Refusal } from '../column/column-type.js'
+import { asItIs, Refusal } from '../column/column-type.js'
 import type { CellReader } from '../column/io-ts.js'
 import type { Family, SqlType } from '../column/sql-types.js'
 import { aKind, kindOf } from '../column/values.js'
-import { isNullAt, type Bind, type Bound, type Column, type Reader, type Scope } from './binding.js'
+import {
+  isNullAt,
+  type Bind,
+  type Bound,
+  type Column,
+  type FAILED,
+  type Reader,
+  type Run,
+  type Scope,
+} from './binding.js'
 import { cellTypeOf, type CellType } from './cell.js'
 import { advising, faultAt, faulty, invalid, refusalAt, report, subjectOf } from './faults.js'
 import { findColumn, rename, unopened } from './lookup.js'
@@ -86,11 +95,16 @@ function readerAt(
 ): Pick<Bound, 'read' | 'isNull'> {
   const column = scope.layout.columns[position] as Column
   const readCell = type.bind(scope, column)
-  const read: Reader = (row, run) => {
-    const cell = row[position]
-    const value = cell === null || cell === undefined ? ofNull : readCell(cell as never, run)
-    return value instanceof Refusal ? report(run, refusalAt(scope, position, type.name, cell, value)) : value
-  }
+  const refuse = (run: Run, cell: unknown, refusal: Refusal): typeof FAILED =>
+    report(run, refusalAt(scope, position, type.name, cell, refusal))
+  const read: Reader =
+    readCell === asItIs
+      ? (row, run) => row[position] ?? refuse(run, null, ofNull)
+      : (row, run) => {
+          const cell = row[position]
+          const value = cell === null || cell === undefined ? ofNull : readCell(cell as never, run)
+          return typeof value === 'object' && value instanceof Refusal ? refuse(run, cell, value) : value
+        }
   if (column.type && type.readsJsonIn?.includes(column.type.family)) {
     const isNull = (cell: unknown): boolean =>
       cell === null || (typeof cell === 'string' && JSON_NULL.test(cell))

@@ -1,8 +1,8 @@
 // The combinators that fold a join's rows into parents and children.
 import { ELEMENT, type Bound, type KeyOf, type Reader, type Scope } from './binding.js'
 import { faultAt, invalid, isInvalid, report, subjectOf } from './faults.js'
-import { readGroup, readList } from './groups.js'
-import { keyAt } from './keys.js'
+import { readList, settle } from './groups.js'
+import { keyAt, uniqueKey } from './keys.js'
 import { bindOf, mapperOf, type Mapper } from './mapper.js'
 
 const NO_PROPERTIES = invalid("keyedBy takes the names of properties, as in keyedBy('id')")
@@ -34,11 +34,11 @@ export function many<A>(child: Mapper<A>): Mapper<A[]> {
       return isFlawedSince(scope, faultsBefore) ? bound : UNKEYED_CHILD(scope)
     const slot = scope.survey.slots++
     return {
-      read: (_, run) => readList(run.group?.children?.[slot]?.values() ?? [], readGroup, run),
-      isNull: (_, run) => !run.group?.children?.[slot],
+      read: (_, run) => readList(run.group?.children[slot]?.items ?? [], settle, run),
+      isNull: (_, run) => !run.group?.children[slot],
       positions: bound.positions,
       wanted: bound.wanted,
-      lists: [{ slot, keyOf: keyOf ?? (() => null), child: bound }],
+      lists: [{ slot, keyOf: keyOf ?? (() => null), child: bound, isList: true }],
     }
   })
 }
@@ -68,7 +68,7 @@ export function withKey(
   const [position] = positions
   // Where a key's column is missing, each row is a group of its own, and reports that when it is read.
   const isWhole = names.every((name) => properties.get(name)?.positions.length)
-  if (!isWhole || position === undefined) return { ...whole, keyOf: (row) => row }
+  if (!isWhole || position === undefined) return { ...whole, keyOf: uniqueKey }
   const keyOf = keyAt(scope.layout, positions)
   const isNull: Bound['isNull'] = (row) => keyOf(row) === null
   const read: Reader = (row, run) => {
@@ -86,8 +86,9 @@ export function asPart(scope: Scope, part: Bound): Bound {
   const keyOf: KeyOf = part.keyOf
   const slot = scope.survey.slots++
   const read: Reader = (row, run) => {
-    const group = run.group?.children?.[slot]?.get(keyOf(row))
-    return group ? readGroup(group, run) : part.read(row, run)
+    const siblings = run.group?.children[slot]
+    const group = siblings?.items[siblings.indexOf(keyOf(row))]
+    return group ? settle(group, run) : part.read(row, run)
   }
-  return { ...part, read, keyOf: undefined, lists: [{ slot, keyOf, child: part }] }
+  return { ...part, read, keyOf: undefined, lists: [{ slot, keyOf, child: part, isList: false }] }
 }

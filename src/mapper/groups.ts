@@ -1,31 +1,44 @@
-// Sorts rows into groups by key. A group is read once all of its rows are in, so that converters and
-// setters run once, on complete lists.
-import { FAILED, type Bound, type Group, type Row, type Run } from './binding.js'
+// Sorts rows by key. An object with lists is read once all of its rows are in, so that converters and
+// setters run once, on complete lists. Any other is read at once, and its row is not kept.
+import { FAILED, Group, type Bound, type Row, type Run } from './binding.js'
+import { Siblings } from './siblings.js'
 
-/** Groups in the order in which they first appeared. */
-export type Groups = Map<unknown, Group>
-
-/** Adds a row to its group, and to the groups of its children. A NULL key is a group of its own. */
-export function gather(groups: Groups, key: unknown, bound: Bound, row: Row, run: Run): void {
-  let group = groups.get(key)
-  if (!group) {
-    group = { read: bound.read, row, number: run.row, children: bound.keyOf && bound.lists[0] && [] }
-    groups.set(key ?? group, group)
+/** Adds a row to the item with its key, and to that item's lists. A NULL key is an item of its own. */
+export function gather(siblings: Siblings, key: unknown, bound: Bound, row: Row, run: Run): void {
+  let index = key === null ? -1 : siblings.indexOf(key)
+  if (index >= 0 && bound.lists.length === 0) return
+  if (siblings.isList) run.indexes.push(index < 0 ? siblings.items.length : index)
+  if (index < 0) index = siblings.add(key, itemOf(bound, row, run))
+  const group = siblings.items[index]
+  if (key !== null && group instanceof Group) {
+    for (const { slot, keyOf, child, isList } of bound.lists) {
+      const childKey = keyOf(row)
+      if (childKey !== null)
+        gather((group.children[slot] ??= new Siblings(isList)), childKey, child, row, run)
+    }
   }
-  const { children } = group
-  if (!children) return
-  for (const { slot, keyOf, child } of bound.lists) {
-    const childKey = keyOf(row)
-    if (childKey !== null) gather((children[slot] ??= new Map<unknown, Group>()), childKey, child, row, run)
-  }
+  if (siblings.isList) run.indexes.pop()
 }
 
-/** Reads a group's first row, with the group's lists at hand. */
-export function readGroup(group: Group, run: Run): unknown {
+function itemOf({ read, lists }: Bound, row: Row, run: Run): unknown {
+  // After one fault the rest waits, since wording a fault for each of a million rows would be wasted.
+  if (lists.length > 0 || run.holdsFaults) return new Group(read, [...row], run.row)
+  const count = run.faults.length
+  const value = read(row, run)
+  if (value !== FAILED) return value
+  // The faults come out when the parent is read, where an `attempt` around it can see them.
+  const faults = run.faults.splice(count)
+  run.holdsFaults = true
+  return new Group(() => (run.faults.push(...faults), FAILED), [], run.row)
+}
+
+/** An item's value. A group's is read now, from its first row and with its lists at hand. */
+export function settle(item: unknown, run: Run): unknown {
+  if (!(item instanceof Group)) return item
   const { row, group: parent } = run
-  run.row = group.number
-  run.group = group
-  const value = group.read(group.row, run)
+  run.row = item.number
+  run.group = item
+  const value = item.read(item.row, run)
   run.row = row
   run.group = parent
   return value
@@ -34,19 +47,17 @@ export function readGroup(group: Group, run: Run): unknown {
 const MOST_BAD_ITEMS = 20
 
 /** Reads each item of a list, with its index at hand for the path of a fault. */
-export function readList<T>(
-  items: Iterable<T>,
-  read: (item: T, run: Run) => unknown,
+export function readList(
+  items: readonly unknown[],
+  read: (item: unknown, run: Run) => unknown,
   run: Run,
 ): unknown[] | typeof FAILED {
-  const values: unknown[] = []
+  const values = [...items]
   const depth = run.indexes.push(0) - 1
   let failures = 0
-  for (const item of items) {
-    run.indexes[depth] = values.length
-    const value = read(item, run)
-    if (value === FAILED && ++failures === MOST_BAD_ITEMS) break
-    values.push(value)
+  for (let index = 0; index < values.length && failures < MOST_BAD_ITEMS; index++) {
+    run.indexes[depth] = index
+    if ((values[index] = read(values[index], run)) === FAILED) failures++
   }
   run.indexes.pop()
   return failures > 0 ? FAILED : values

@@ -1,4 +1,4 @@
-// Turns cells into keys that a Map compares by value.
+// Turns cells into keys that `===` compares by value.
 import { Buffer } from 'node:buffer'
 import { canonicalNumber } from '../column/digits.js'
 import { JsonNode, JsonNumber } from '../column/json-text.js'
@@ -15,6 +15,11 @@ export function keyAt(layout: Layout, positions: readonly number[]): KeyOf {
   return parts[0] ?? (() => '')
 }
 
+/** A key like no other. */
+export function uniqueKey(): symbol {
+  return Symbol()
+}
+
 /** One key for several. Each part carries its length, so that no two lists of parts run together. */
 export function compositeKey(parts: readonly unknown[]): string | null {
   if (parts.every((part) => part === null)) return null
@@ -28,6 +33,7 @@ export function compositeKey(parts: readonly unknown[]): string | null {
 
 // No text of PostgreSQL's holds '\0', so what starts with it meets no key that is a string.
 function keyOfValue(value: unknown): unknown {
+  if (Number.isNaN(value)) return '\0NaN'
   if (typeof value !== 'object' || value === null) return value ?? null
   if (value instanceof JsonNumber) {
     const number = Number(value.text)

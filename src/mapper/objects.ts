@@ -6,33 +6,51 @@ import { sealed, type MappingError } from '../error/errors.js'
 import { columnless, type Bound, type Layout, type Row } from './binding.js'
 import { Collector, errorOfColumns } from './collector.js'
 import { report } from './faults.js'
-import { probeOf, TOP, type Plan, type Plans } from './plan.js'
+import { Plans, probeOf, TOP, type Plan } from './plan.js'
+import { keepShapeOf } from './shapes.js'
 
-/** An object's values, or an array's elements. */
-export function rowOf(value: object): Row {
-  if (value instanceof JsonContainer) return value.values
-  return Array.isArray(value) ? value : Object.values(value)
+/** Sees objects and arrays as rows. Neighbours nearly always have the same keys, and then share a plan. */
+export class Opener {
+  /** The cells of what was opened last. The next one overwrites them. */
+  row: Row = []
+  private plan: Plan | undefined
+  private cells: unknown[] = []
+
+  constructor(
+    private readonly plans: Plans,
+    private readonly source: Layout['source'],
+  ) {
+    this.plan = plans.latest?.layout.source === source ? plans.latest : undefined
+  }
+
+  open(value: object): Bound {
+    if (this.plan && this.fill(this.plan, value)) return this.plan.bound
+    const isNode = value instanceof JsonContainer
+    const keys = isNode ? value.keys : Array.isArray(value) ? undefined : Object.keys(value)
+    this.row = isNode ? value.values : Array.isArray(value) ? value : Object.values(value)
+    const columns = (keys ?? Array.from(this.row.keys(), String)).map((name) => ({ name }))
+    this.plan = this.plans.for({ source: this.source, columns })
+    return this.plan.bound
+  }
+
+  private fill({ layout: { columns } }: Plan, value: object): boolean {
+    if (value instanceof JsonContainer) {
+      this.row = value.values
+      return value.keys?.length === columns.length && value.keys.every((key, at) => key === columns[at]?.name)
+    }
+    if (Array.isArray(value)) return false
+    const cells = (this.row = this.cells)
+    let at = 0
+    // V8 makes this exact form of loop several times as fast as Object.keys and Object.values.
+    for (const key in value) {
+      if (key !== columns[at]?.name || !Object.prototype.hasOwnProperty.call(value, key)) return false
+      cells[at++] = (value as Record<string, unknown>)[key]
+    }
+    return at === columns.length
+  }
 }
 
-/** The plan for an object's keys, or for an array's indexes. */
-export function planForKeys(plans: Plans, source: Layout['source'], value: object): Plan {
-  const keys = keysOf(value)
-  const { latest } = plans
-  // Neighbours nearly always have the same keys, and then no layout has to be built.
-  if (latest?.layout.source === source && hasNames(latest.layout, keys)) return latest
-  return plans.for({ source, columns: keys.map((name) => ({ name })) })
-}
-
-function keysOf(value: object): readonly string[] {
-  if (value instanceof JsonContainer) return value.keys ?? Object.keys(value.values)
-  return Array.isArray(value) ? Array.from(value.keys(), String) : Object.keys(value)
-}
-
-function hasNames({ columns }: Layout, names: readonly string[]): boolean {
-  if (columns.length !== names.length) return false
-  for (let at = 0; at < names.length; at++) if (columns[at]?.name !== names[at]) return false
-  return true
-}
+keepShapeOf(new Opener(new Plans(() => NOT_A_ROW, TOP), 'object'))
 
 function notA(expected: string, value: unknown): MappingError {
   const actual = kindOf(value)
@@ -53,11 +71,12 @@ export function decodeObjects<A>(plans: Plans, objects: Iterable<unknown>): Eith
     return left(notA('a list of rows', objects))
   }
   const collector = new Collector<A>()
+  const opener = new Opener(plans, 'object')
   let count = 0
   try {
     for (const object of objects) {
       if (typeof object !== 'object' || object === null) collector.add(NOT_A_ROW, [object])
-      else collector.add(planForKeys(plans, 'object', object).bound, rowOf(object))
+      else collector.add(opener.open(object), opener.row)
       if (collector.error) break
       count++
     }

@@ -1,6 +1,6 @@
 // Mappers that are made of several others.
 import { aKind, kindOf } from '../column/values.js'
-import type { Bind, Bound, Scope } from './binding.js'
+import type { Bind, Bound, List, Reader, Scope } from './binding.js'
 import { builderOf, type Shape } from './builder.js'
 import { invalid } from './faults.js'
 import { asPart, withKey } from './folding.js'
@@ -63,15 +63,24 @@ export function product(
 
 /** One mapper that builds a shape of the values of several. */
 export function combine(shape: Shape, bounds: readonly Bound[]): Bound {
-  const readers = bounds.filter((bound) => !bound.isOmitted).map((bound) => bound.read)
+  const readers: Reader[] = []
+  const positions: number[] = []
+  const lists: List[] = []
+  let wanted = 0
+  for (const bound of bounds) {
+    if (!bound.isOmitted) readers.push(bound.read)
+    positions.push(...bound.positions)
+    lists.push(...bound.lists)
+    wanted += bound.wanted
+  }
   return {
     read: builderOf(shape, readers),
     isNull: (row, run) => {
       for (const bound of bounds) if (!bound.isNull(row, run)) return false
       return true
     },
-    positions: bounds.flatMap((bound) => bound.positions),
-    wanted: bounds.reduce((count, bound) => count + bound.wanted, 0),
-    lists: bounds.flatMap((bound) => bound.lists),
+    positions,
+    wanted,
+    lists,
   }
 }

@@ -3,7 +3,7 @@ import { string } from '../column/text.js'
 import { FAILED, isNullAt, type Bound, type KeyOf, type List, type Row, type Scope } from './binding.js'
 import { invalid, refusalAt, report, setAside } from './faults.js'
 import { fieldOf } from './field.js'
-import { compositeKey } from './keys.js'
+import { compositeKey, uniqueKey } from './keys.js'
 import { unopened } from './lookup.js'
 import { bindOf, mapperOf, type Mapper } from './mapper.js'
 import { flawIn } from './product.js'
@@ -42,9 +42,9 @@ function choosing(scope: Scope, tag: Bound, variants: ReadonlyMap<unknown, Bound
   const variantOf = (row: Row): Bound | undefined => variants.get(row[position])
   const keyOf: KeyOf = (row) => {
     if (tag.positions.length > 0 && isNullAt(row, position)) return null
-    // A row whose variant has no key, or is unknown, must still be read: it gets a key like no other.
+    // A row whose variant has no key, or is unknown, must still be read.
     const key = variantOf(row)?.keyOf?.(row)
-    return key === undefined ? row : key === null ? null : compositeKey([row[position], key])
+    return key === undefined ? uniqueKey() : key === null ? null : compositeKey([row[position], key])
   }
   const listsOf = (variant: Bound): List[] =>
     variant.lists.map((list) => ({

@@ -1,0 +1,29 @@
+// Most lists are short, and searching one costs less than making a Map for it.
+const MOST_SEARCHED = 16
+
+/** Items by key, in the order in which they first appeared. */
+export class Siblings {
+  readonly items: unknown[] = []
+  private readonly keys: unknown[] = []
+  private indexes: Map<unknown, number> | undefined
+
+  /** `isList`: the items stand in a list of the output, so that an index is a step of a path. */
+  constructor(readonly isList: boolean) {}
+
+  indexOf(key: unknown): number {
+    const { keys, indexes } = this
+    let index = keys.length - 1
+    if (indexes) return keys[index] === key ? index : (indexes.get(key) ?? -1)
+    while (index >= 0 && keys[index] !== key) index--
+    return index
+  }
+
+  /** Gives the new item's index. */
+  add(key: unknown, item: unknown): number {
+    const index = this.keys.push(key) - 1
+    this.items.push(item)
+    if (this.indexes) this.indexes.set(key, index)
+    else if (index === MOST_SEARCHED) this.indexes = new Map(this.keys.map((each, at) => [each, at]))
+    return index
+  }
+}
