@@ -14,6 +14,10 @@ export interface Timing {
 const ROUNDS = Number(process.env.ROUNDS ?? 21)
 const WARM_UP_ROUNDS = 2
 
+// One value of each contender stays alive, as in an application. A forced collection would otherwise make
+// V8 forget the shape of a class's instances, and the code that it optimised for them.
+const samples = new Map<unknown, unknown>()
+
 export function collectGarbage(): void {
   assert.ok(globalThis.gc, 'run with --expose-gc')
   globalThis.gc()
@@ -52,8 +56,9 @@ export async function race(contenders: Contenders, slices = 1): Promise<Timing[]
     for (const { run, times } of [...entries.slice(start), ...entries.slice(0, start)]) {
       if (slices === 1) collectGarbage()
       const before = performance.now()
-      await run()
+      const values = await run()
       if (round >= 0) times[round]! += performance.now() - before
+      samples.set(run, (values as unknown[])[0])
     }
   }
   const baseline = entries[0]!.times

@@ -84,6 +84,19 @@ export class User {
 for (const setter of ['setId', 'setPoints']) rowfold.Column(rowfold.int)(User.prototype, setter)
 rowfold.Column(rowfold.timestamp)(User.prototype, 'setCreatedAt')
 
+export function instanceByHand(row: Row) {
+  const user = new User()
+  user.setId(row.id)
+  user.setFullName(row.full_name)
+  user.setToken(row.token)
+  user.setPoints(row.points)
+  user.setBalance(BigInt(row.balance))
+  user.setIsActive(row.is_active)
+  user.setScore(row.score)
+  user.setCreatedAt(row.created_at)
+  return user
+}
+
 const isDate = (value: unknown): value is Date => value instanceof Date
 const isBigInt = (value: unknown): value is bigint => typeof value === 'bigint'
 

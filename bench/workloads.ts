@@ -6,7 +6,7 @@ import * as rowfold from 'rowfold'
 import { chartOf } from './chart.js'
 import { assertEqual, collectGarbage, print, race, type Contenders } from './measure.js'
 import { converting, db, onClosures, orThrow, sql, url } from './setup.js'
-import { byHand, PEERS, structOfUser, User, usersTable } from './users.js'
+import { byHand, instanceByHand, PEERS, structOfUser, User, usersTable } from './users.js'
 
 const {
   boolean,
@@ -52,6 +52,7 @@ async function list() {
     {
       [BASELINE]: async () => (await rowsOf(query)).map(byHand),
       [FLOOR]: () => rowsOf(query),
+      'hand-written, with a class': async () => (await rowsOf(query)).map(instanceByHand),
       'rowfold, struct': listing(query, Users),
       'rowfold, ClassMapper': listing(query, ClassMapper.of(User)),
       'rowfold, struct on closures': listing(query, structOfUser(onClosures), onClosures.database(sql)),
@@ -109,10 +110,16 @@ async function single() {
   await compare(
     'One row, 2,000 queries in turn',
     {
-      [BASELINE]: inTurn(async (id) => byHand((await sql`select * from users where id = ${id}`)[0]!)),
+      [BASELINE]: inTurn(async (id) => byHand((await sql.unsafe(query, [id], { prepare: true }))[0]!)),
+      'hand-written, with a template': inTurn(async (id) =>
+        byHand((await sql`select * from users where id = ${id}`)[0]!),
+      ),
       'rowfold, struct': finding(() => Users),
+      'rowfold, struct and a template': inTurn(async (id) =>
+        orThrow(await db.queryForObject(sql`select * from users where id = ${id}`, Users)()),
+      ),
       'rowfold, ClassMapper.of in the call': finding(() => ClassMapper.of(User)),
-      'rowfold, the same with options': finding(() => ClassMapper.of(User, { strict: true })),
+      'rowfold, the same with fields': finding(() => ClassMapper.of(User, { fields: { id: int } })),
       'rowfold, struct built in the call': finding(() => structOfUser(rowfold)),
     },
     [],

@@ -46,7 +46,7 @@ export interface ClassMapperOptions<T> {
 
 type Target = new () => object
 
-const plainMappers = new WeakMap<Target, Mapper<object>>()
+const byFlags = new WeakMap<Target, Mapper<object>[]>()
 
 /** Derives mappers from classes. */
 export const ClassMapper = Object.freeze({
@@ -55,10 +55,13 @@ export const ClassMapper = Object.freeze({
     if (typeof target !== 'function') {
       return mapperOf(invalid(`ClassMapper.of takes a class, got ${aKind(kindOf(target))}`))
     }
-    if (options) return derive(target, options)
+    if (options?.fields) return derive(target, options)
     // The same mapper each time keeps its plans, so that `ClassMapper.of(User)` can stand inside a call.
-    if (!plainMappers.has(target)) plainMappers.set(target, derive(target, {}))
-    return plainMappers.get(target) as Mapper<T>
+    const { defaultNullValueForPrimitives = true, strict, publicFields } = options ?? {}
+    const flags = (defaultNullValueForPrimitives ? 0 : 1) + (strict ? 2 : 0) + (publicFields ? 4 : 0)
+    let mappers = byFlags.get(target)
+    if (!mappers) byFlags.set(target, (mappers = []))
+    return (mappers[flags] ??= derive(target, options ?? {})) as Mapper<T>
   },
 })
 

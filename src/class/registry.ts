@@ -30,6 +30,8 @@ interface Sample {
   readonly instance: object
   readonly members: Members
   readonly notes: readonly Note[]
+  /** The initial values that have been looked up. */
+  readonly initials: Map<string, unknown>
 }
 
 const samples = new WeakMap<object, Sample>()
@@ -43,7 +45,7 @@ function sampleOf(target: new () => object): Sample {
     const members = new Map(
       owners.flatMap((owner) => Object.entries(Object.getOwnPropertyDescriptors(owner))),
     )
-    samples.set(target, (sample = { instance, members, notes }))
+    samples.set(target, (sample = { instance, members, notes, initials: new Map() }))
   }
   return sample
 }
@@ -61,7 +63,7 @@ function propertySetBy(method: string): string | undefined {
 /** Reads a class's registry off a new instance. It throws what the constructor throws. */
 export function registryOf(target: new () => object, { fields, publicFields }: Declarations): Registry {
   const sample = sampleOf(target)
-  const { members } = sample
+  const { members, initials } = sample
   const flaws: string[] = []
 
   const annotated = new Map<string, Annotations>()
@@ -86,7 +88,9 @@ export function registryOf(target: new () => object, { fields, publicFields }: D
 
   const properties = [...setters].flatMap(([name, setter]) => {
     const annotations = annotated.get(name) ?? {}
-    return annotations.isSkipped ? [] : { name, setter, annotations, initial: initialValueOf(name, sample) }
+    if (annotations.isSkipped) return []
+    if (!initials.has(name)) initials.set(name, initialValueOf(name, sample))
+    return { name, setter, annotations, initial: initials.get(name) }
   })
   return { properties, flaws }
 }

@@ -17,6 +17,7 @@ const DAYS_FROM_MARCH_OF_YEAR_0_TO_1970 = 719468
 const MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
 const MOST_YEAR_DIGITS = 7
 
+const ZERO = 0x30
 const [PLUS, MINUS, DOT, COLON, SPACE, C, T, Z] = [0x2b, 0x2d, 0x2e, 0x3a, 0x20, 0x43, 0x54, 0x5a] as const
 
 /** Reads a date, with or without a time. With no offset it is in UTC. */
@@ -40,7 +41,7 @@ export function parseMoment(text: string): Moment | undefined {
     at += hasSeconds ? 9 : 6
     if (hasSeconds && at < end && text.charCodeAt(at) === DOT) {
       const start = ++at
-      while (at < end && isDigit(text.charCodeAt(at))) at++
+      while (at < end && (text.charCodeAt(at) ^ ZERO) < 10) at++
       micros = microsAt(text, start, at)
     }
     seconds -= offsetAt(text, at, end)
@@ -61,14 +62,10 @@ export function formatMoment({ seconds, micros }: Moment): string {
 
 // Each part below gives NaN for what is malformed or out of range, and NaN spreads to the result.
 
-const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39
-
 function pairAfter(separator: number, text: string, at: number): number {
-  const tens = text.charCodeAt(at + 1)
-  const ones = text.charCodeAt(at + 2)
-  return text.charCodeAt(at) === separator && isDigit(tens) && isDigit(ones)
-    ? (tens & 15) * 10 + (ones & 15)
-    : NaN
+  const tens = text.charCodeAt(at + 1) ^ ZERO
+  const ones = text.charCodeAt(at + 2) ^ ZERO
+  return text.charCodeAt(at) === separator && tens < 10 && ones < 10 ? tens * 10 + ones : NaN
 }
 
 function yearOf(text: string, end: number, isBC: boolean): number {
@@ -85,8 +82,9 @@ function daysSince1970(year: number, month: number, day: number): number {
   if (!(day >= 1 && day <= (MONTH_DAYS[month - 1] ?? 0) + (hasLeapDay ? 1 : 0))) return NaN
   // Years that start in March have their leap day last, and months that follow one pattern.
   const years = month > 2 ? year : year - 1
-  const daysBeforeMonth = Math.floor((153 * ((month + 9) % 12) + 2) / 5)
-  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400)
+  const daysBeforeMonth = ((153 * (month > 2 ? month - 3 : month + 9) + 2) / 5) | 0
+  const centuries = Math.floor(years / 100)
+  const leapDays = (years >> 2) - centuries + (centuries >> 2)
   return years * 365 + leapDays + daysBeforeMonth + day - 1 - DAYS_FROM_MARCH_OF_YEAR_0_TO_1970
 }
 

@@ -1,14 +1,12 @@
 // Turns the driver's cursor, which calls back, into one that is asked. The driver's own iterator hides a
 // failure that comes after the loop was left, and an abandoned one keeps a transaction from ending.
-import { left, type Either } from 'fp-ts/lib/Either.js'
+import { left } from 'fp-ts/lib/Either.js'
 import type { QueryFailed } from '../error/errors.js'
 import type { Row } from '../mapper/binding.js'
-import { closeSignal, onTheWire, type DriverColumn, type DriverResult } from './driver.js'
+import { closeSignal, onTheWire, type DriverColumn } from './driver.js'
 import { aborted, refusal } from './failure.js'
-import { send, type Context } from './session.js'
+import { send, type Answer, type Context } from './session.js'
 import type { Statement } from './statement.js'
-
-type Outcome = Either<QueryFailed, readonly DriverResult[]>
 
 /** An open cursor. It fetches a batch only when it is asked for one. */
 export class Cursor {
@@ -18,9 +16,9 @@ export class Cursor {
   interruption: QueryFailed | undefined
   private readonly done: Promise<void>
   private readonly busy: QueryFailed | undefined
-  private outcome: Outcome | undefined
+  private outcome: Answer | undefined
   private isClosing = false
-  private deliver: ((step: Row[] | Outcome) => void) | undefined
+  private deliver: ((step: Row[] | Answer) => void) | undefined
   private resume: ((answer?: unknown) => void) | undefined
 
   constructor(
@@ -56,13 +54,13 @@ export class Cursor {
   }
 
   /** The next batch, or how the query ended. */
-  async next(): Promise<Row[] | Outcome> {
+  async next(): Promise<Row[] | Answer> {
     const { session } = this.context
     const barrier = session.barrier === this.busy ? undefined : session.barrier
     if (this.interruption ?? barrier) return left(this.interruption ?? (barrier as QueryFailed))
     const step = await (this.outcome ??
       session.track(
-        new Promise<Row[] | Outcome>((deliver) => {
+        new Promise<Row[] | Answer>((deliver) => {
           this.deliver = deliver
           this.resume?.()
         }),

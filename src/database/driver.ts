@@ -41,7 +41,7 @@ type Body = (sql: Driver) => Promise<void>
 /** A pool has `reserve`, a transaction has `savepoint`, and a reserved connection has neither. */
 export interface Driver {
   (strings: TemplateStringsArray, ...values: readonly unknown[]): DriverQuery
-  unsafe(text: string, values?: readonly unknown[], options?: object): DriverQuery
+  readonly unsafe: (text: string, values?: readonly unknown[], options?: object) => DriverQuery
   batch(queries: readonly DriverQuery[]): DriverQuery
   begin(mode: string, body: Body): Promise<void> & { signal(signal: AbortSignal | undefined): Promise<void> }
   savepoint?(body: Body): Promise<void>

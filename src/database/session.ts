@@ -1,5 +1,5 @@
 // Who may use a connection now, and what has gone wrong on it.
-import { Readable, Writable } from 'node:stream'
+import type { Readable } from 'node:stream'
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import type { QueryFailed } from '../error/errors.js'
 import type { Driver, DriverQuery, DriverResult } from './driver.js'
@@ -87,24 +87,33 @@ export function admit<E, A>(
   return obstacle ? Promise.resolve(left(obstacle)) : context.session.track(work())
 }
 
-/** Sends a query, and gives the result of each of its statements. */
-export async function send(
+/** The result of each statement of a query, or why it failed. */
+export type Answer = Either<QueryFailed, readonly DriverResult[]>
+
+/** Sends a query. */
+export function send(
   { session, signal }: Context,
   start: (sql: Driver) => DriverQuery,
   describe: (cause: unknown) => QueryFailed = queryFailed,
-): Promise<Either<QueryFailed, readonly DriverResult[]>> {
-  let answer: unknown
+): Promise<Answer> {
+  const fail = (cause: unknown): Answer => left(session.fail(describe(cause)))
   try {
-    answer = await start(session.sql).signal(signal)
+    return start(session.sql)
+      .signal(signal)
+      .then((given) => answerOf(given, session), fail)
   } catch (cause) {
-    return left(session.fail(describe(cause)))
+    return Promise.resolve(fail(cause))
   }
-  if (answer instanceof Readable || answer instanceof Writable) {
-    const copy: Readable | Writable = answer
-    copy.destroy().once('error', () => undefined)
+}
+
+const isCopyStream = (given: unknown): given is Readable => 'destroy' in (given as object)
+
+function answerOf(given: unknown, session: Session): Answer {
+  if (isCopyStream(given)) {
+    given.destroy().once('error', () => undefined)
     return left(session.fail(refusal('COPY_UNSUPPORTED', "COPY needs a stream; use the driver's own")))
   }
-  const results = (Array.isArray(answer) && !('command' in answer) ? answer : [answer]) as DriverResult[]
+  const results = (Array.isArray(given) && !('command' in given) ? given : [given]) as DriverResult[]
   const endsTransaction = session.parent && results.some(({ command }) => ENDINGS.includes(command))
   return endsTransaction ? left(session.breakOff()) : right(results)
 }

@@ -22,23 +22,30 @@ export interface Call {
 const SIMPLE = { prepare: false, simple: true }
 const PREPARED = { prepare: true, simple: false }
 
+// Queries are made through `Reflect.apply`, which V8 does not inline. Node 20 gives up on optimising any
+// function that holds the driver's Query constructor, and tries again without end, at a cost to each query.
+function unsafe(sql: Driver, ...args: Parameters<Driver['unsafe']>): DriverQuery {
+  return Reflect.apply(sql.unsafe, sql, args)
+}
+
 /** Text with values. It is prepared, unless the pool says otherwise. */
 export function withValues(text: string, values: readonly unknown[]): Statement {
   return (sql, allowsSeveral = false) => {
     const simple = allowsSeveral && values.length === 0
-    return sql.unsafe(text, values, simple ? SIMPLE : PREPARED)
+    return unsafe(sql, text, values, simple ? SIMPLE : PREPARED)
   }
 }
 
 /** Splits a method's arguments. `most` is how many it takes after the query. */
-export function callOf([query, ...others]: readonly unknown[], most: number): Call {
-  const values = Array.isArray(others[0]) ? (others[0] as unknown[]) : undefined
-  const rest = values ? others.slice(1) : others
+export function callOf(args: readonly unknown[], most: number): Call {
+  const query = args[0]
+  const values = Array.isArray(args[1]) ? (args[1] as unknown[]) : undefined
+  const rest = args.slice(values ? 2 : 1)
   const isMisplaced = rest.length > most || rest.some(Array.isArray) || isMapper(rest[1])
   if (isMapper(query))
     return { rest, statement: badArgument('the query comes first, and the mapper after it') }
   if (isMisplaced) return { rest, statement: badArgument('the values go in one array, right after the text') }
-  if (typeof query === 'string') return { rest, statement: withValues(query, values ? [...values] : []) }
+  if (typeof query === 'string') return { rest, statement: withValues(query, values?.slice() ?? []) }
   if (values) return { rest, statement: badArgument('a template holds its own values; pass none after it') }
   return { rest, statement: fromTemplate(query) }
 }
@@ -55,7 +62,8 @@ function fromTemplate(template: unknown): Statement | QueryFailed {
   }
   return (sql, allowsSeveral = false) => {
     const simple = allowsSeveral && options.simple === true
-    if (!tagged) return sql.unsafe(text, args, { ...options, simple })
-    return simple ? sql(strings, ...args).simple() : sql(strings, ...args)
+    if (!tagged) return unsafe(sql, text, args, { ...options, simple })
+    const query = Reflect.apply(sql, undefined, [strings, ...args])
+    return simple ? query.simple() : query
   }
 }

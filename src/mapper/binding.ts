@@ -2,7 +2,6 @@
 // a `Bound` that reads any number of rows by position.
 import type { SqlType } from '../column/sql-types.js'
 import type { MappingError, Path } from '../error/errors.js'
-import type { Siblings } from './siblings.js'
 
 /** A column of a result, or a key of an object. Only the server's columns have a type. */
 export interface Column {
@@ -62,13 +61,19 @@ export const ELEMENT = -1
 /** What a reader gives once it has put a fault in `run.faults`. A good row so needs no `Either`. */
 export const FAILED: unique symbol = Symbol('failed')
 
+/** An object's children, by the slot of their list. */
+export interface Parent {
+  childrenAt(slot: number): { readonly items: unknown[]; indexOf(key: unknown): number } | undefined
+}
+
 /** The state of reading one result. */
 export interface Run {
   row: number
   /** The index in each list that is being read, outermost first. */
   readonly indexes: number[]
   readonly faults: MappingError[]
-  group: Group | undefined
+  /** The object whose lists are being read. */
+  group: Parent | undefined
   /** A group keeps faults that are still to be reported. */
   holdsFaults: boolean
 }
@@ -88,17 +93,6 @@ export interface List {
   readonly isList: boolean
 }
 
-/** The rows that share a key: the first of them, and by slot the children from all of them. */
-export class Group {
-  readonly children: (Siblings | undefined)[] = []
-
-  constructor(
-    readonly read: Reader,
-    readonly row: Row,
-    readonly number: number,
-  ) {}
-}
-
 /** A mapper that has met its columns. */
 export interface Bound {
   readonly read: Reader
@@ -112,6 +106,8 @@ export interface Bound {
   readonly lists: readonly List[]
   readonly keyOf?: KeyOf | undefined
   readonly isField?: boolean
+  /** A field's own `read`, and one like it with a stand-in for NULL, which saves `withDefault` two calls. */
+  readonly cell?: { readonly read: Reader; readonly readOr: (standIn: Reader) => Reader }
   /** It is a class's property with no column, and is left as it was. */
   readonly isOmitted?: boolean
 }

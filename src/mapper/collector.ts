@@ -1,9 +1,9 @@
 import { firstOf, type MappingError } from '../error/errors.js'
-import { FAILED, Group, startRun, type Bound, type Row } from './binding.js'
+import { FAILED, startRun, type Bound, type Row } from './binding.js'
 import { locate } from './faults.js'
 import { gather, settle } from './groups.js'
 import { keepShapeOf } from './shapes.js'
-import { Siblings } from './siblings.js'
+import { Group, Siblings } from './siblings.js'
 
 /** One error for the faults of a set of columns, if there are any. */
 export function errorOfColumns(faults: readonly MappingError[]): MappingError | undefined {

@@ -44,8 +44,9 @@ export function withDefault<B extends Narrow>(value: Fallback<B>): <A>(mapper: M
     return mapperOf((scope) => {
       const bound = bind(scope)
       if (bound.positions.length === 0) return bound
-      const { read, isNull } = bound
+      const { read, isNull, cell } = bound
       const standIn = readerOf(value, scope, bound)
+      if (cell?.read === read) return { ...bound, read: cell.readOr(standIn) }
       return { ...bound, read: (row, run) => (isNull(row, run) ? standIn(row, run) : read(row, run)) }
     })
   }

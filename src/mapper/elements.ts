@@ -44,10 +44,10 @@ export class Elements {
   /** Reads an array's elements, and folds those with equal keys as it would a result's rows. */
   readAll(elements: readonly unknown[], run: Run): unknown {
     const { bound, survey } = this.whole
-    if (!survey.opens) return readList(elements, (element) => bound.read([element], run), run)
+    if (!survey.opens) return readList([...elements], (element) => bound.read([element], run), run)
     if (this.isKeyed) return readList(this.fold(elements, new Siblings(true), run), settle, run)
     const opener = this.newOpener()
-    return readList(elements, (element) => this.readOne(element, run, opener), run)
+    return readList([...elements], (element) => this.readOne(element, run, opener), run)
   }
 
   private fold(elements: readonly unknown[], siblings: Siblings, run: Run): unknown[] {

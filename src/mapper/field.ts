@@ -65,11 +65,12 @@ function bindField(type: CellType, ofNull: Refusal): Bind {
     const position = findColumn(scope)
     if (typeof position !== 'number') return { ...position, wanted: 1, isField: true }
     const column = scope.layout.columns[position] as Column
-    const { read, isNull } =
+    const reading =
       column.type && !fits(type, column.type, scope)
         ? misfit(scope, position, type.name, column.type)
         : readerAt(scope, position, type, ofNull)
-    return { read, isNull, positions: [position], wanted: 1, lists: [], isField: true }
+    const { read, isNull, cell } = reading
+    return { read, isNull, cell, positions: [position], wanted: 1, lists: [], isField: true }
   }
 }
 
@@ -92,23 +93,25 @@ function readerAt(
   position: number,
   type: CellType,
   ofNull: Refusal,
-): Pick<Bound, 'read' | 'isNull'> {
+): Pick<Bound, 'read' | 'isNull' | 'cell'> {
   const column = scope.layout.columns[position] as Column
   const readCell = type.bind(scope, column)
   const refuse = (run: Run, cell: unknown, refusal: Refusal): typeof FAILED =>
     report(run, refusalAt(scope, position, type.name, cell, refusal))
-  const read: Reader =
-    readCell === asItIs
-      ? (row, run) => row[position] ?? refuse(run, null, ofNull)
-      : (row, run) => {
-          const cell = row[position]
-          const value = cell === null || cell === undefined ? ofNull : readCell(cell as never, run)
-          return typeof value === 'object' && value instanceof Refusal ? refuse(run, cell, value) : value
-        }
-  if (column.type && type.readsJsonIn?.includes(column.type.family)) {
-    const isNull = (cell: unknown): boolean =>
-      cell === null || (typeof cell === 'string' && JSON_NULL.test(cell))
-    return { read, isNull: (row) => isNull(row[position]) }
+  const readOr = (standIn: Reader): Reader => {
+    if (readCell === asItIs) return (row, run) => row[position] ?? standIn(row, run)
+    return (row, run) => {
+      const cell = row[position]
+      if (cell === null || cell === undefined) return standIn(row, run)
+      const value = readCell(cell as never, run)
+      return typeof value === 'object' && value instanceof Refusal ? refuse(run, cell, value) : value
+    }
   }
-  return { read, isNull: (row) => isNullAt(row, position) }
+  const read = readOr((row, run) => refuse(run, row[position], ofNull))
+  if (column.type && type.readsJsonIn?.includes(column.type.family)) {
+    return { read, isNull: (row) => isNullAt(row, position) || isJsonNull(row[position]) }
+  }
+  return { read, isNull: (row) => isNullAt(row, position), cell: { read, readOr } }
 }
+
+const isJsonNull = (cell: unknown): boolean => typeof cell === 'string' && JSON_NULL.test(cell)

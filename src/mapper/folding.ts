@@ -34,8 +34,8 @@ export function many<A>(child: Mapper<A>): Mapper<A[]> {
       return isFlawedSince(scope, faultsBefore) ? bound : UNKEYED_CHILD(scope)
     const slot = scope.survey.slots++
     return {
-      read: (_, run) => readList(run.group?.children[slot]?.items ?? [], settle, run),
-      isNull: (_, run) => !run.group?.children[slot],
+      read: (_, run) => readList(run.group?.childrenAt(slot)?.items ?? [], settle, run),
+      isNull: (_, run) => !run.group?.childrenAt(slot),
       positions: bound.positions,
       wanted: bound.wanted,
       lists: [{ slot, keyOf: keyOf ?? (() => null), child: bound, isList: true }],
@@ -86,7 +86,7 @@ export function asPart(scope: Scope, part: Bound): Bound {
   const keyOf: KeyOf = part.keyOf
   const slot = scope.survey.slots++
   const read: Reader = (row, run) => {
-    const siblings = run.group?.children[slot]
+    const siblings = run.group?.childrenAt(slot)
     const group = siblings?.items[siblings.indexOf(keyOf(row))]
     return group ? settle(group, run) : part.read(row, run)
   }

@@ -1,7 +1,8 @@
 // Sorts rows by key. An object with lists is read once all of its rows are in, so that converters and
 // setters run once, on complete lists. Any other is read at once, and its row is not kept.
-import { FAILED, Group, type Bound, type Row, type Run } from './binding.js'
-import { Siblings } from './siblings.js'
+import type { MappingError } from '../error/errors.js'
+import { FAILED, type Bound, type Reader, type Row, type Run } from './binding.js'
+import { Group, type Siblings } from './siblings.js'
 
 /** Adds a row to the item with its key, and to that item's lists. A NULL key is an item of its own. */
 export function gather(siblings: Siblings, key: unknown, bound: Bound, row: Row, run: Run): void {
@@ -14,7 +15,7 @@ export function gather(siblings: Siblings, key: unknown, bound: Bound, row: Row,
     for (const { slot, keyOf, child, isList } of bound.lists) {
       const childKey = keyOf(row)
       if (childKey !== null)
-        gather((group.children[slot] ??= new Siblings(isList)), childKey, child, row, run)
+        gather(group.childrenAt(slot) ?? group.open(slot, isList), childKey, child, row, run)
     }
   }
   if (siblings.isList) run.indexes.pop()
@@ -26,10 +27,16 @@ function itemOf({ read, lists }: Bound, row: Row, run: Run): unknown {
   const count = run.faults.length
   const value = read(row, run)
   if (value !== FAILED) return value
-  // The faults come out when the parent is read, where an `attempt` around it can see them.
-  const faults = run.faults.splice(count)
   run.holdsFaults = true
-  return new Group(() => (run.faults.push(...faults), FAILED), [], run.row)
+  return new Group(replaying(run.faults.splice(count)), [], run.row)
+}
+
+// The faults come out when the parent is read, where an `attempt` around it can see them.
+function replaying(faults: readonly MappingError[]): Reader {
+  return (_, run) => {
+    run.faults.push(...faults)
+    return FAILED
+  }
 }
 
 /** An item's value. A group's is read now, from its first row and with its lists at hand. */
@@ -46,13 +53,12 @@ export function settle(item: unknown, run: Run): unknown {
 
 const MOST_BAD_ITEMS = 20
 
-/** Reads each item of a list, with its index at hand for the path of a fault. */
+/** Replaces each item of a list by its value, with its index at hand for the path of a fault. */
 export function readList(
-  items: readonly unknown[],
+  values: unknown[],
   read: (item: unknown, run: Run) => unknown,
   run: Run,
 ): unknown[] | typeof FAILED {
-  const values = [...items]
   const depth = run.indexes.push(0) - 1
   let failures = 0
   for (let index = 0; index < values.length && failures < MOST_BAD_ITEMS; index++) {

@@ -1,3 +1,6 @@
+// What folding keeps until all rows are in. There is one of each for every parent, so they are kept small.
+import type { Parent, Reader, Row } from './binding.js'
+
 // Most lists are short, and searching one costs less than making a Map for it.
 const MOST_SEARCHED = 16
 
@@ -8,7 +11,11 @@ export class Siblings {
   private indexes: Map<unknown, number> | undefined
 
   /** `isList`: the items stand in a list of the output, so that an index is a step of a path. */
-  constructor(readonly isList: boolean) {}
+  constructor(
+    readonly isList: boolean,
+    readonly slot = 0,
+    readonly next?: Siblings,
+  ) {}
 
   indexOf(key: unknown): number {
     const { keys, indexes } = this
@@ -25,5 +32,26 @@ export class Siblings {
     if (this.indexes) this.indexes.set(key, index)
     else if (index === MOST_SEARCHED) this.indexes = new Map(this.keys.map((each, at) => [each, at]))
     return index
+  }
+}
+
+/** The rows that share a key: the first of them, and by slot the children from all of them. */
+export class Group implements Parent {
+  private children: Siblings | undefined
+
+  constructor(
+    readonly read: Reader,
+    readonly row: Row,
+    readonly number: number,
+  ) {}
+
+  childrenAt(slot: number): Siblings | undefined {
+    let siblings = this.children
+    while (siblings && siblings.slot !== slot) siblings = siblings.next
+    return siblings
+  }
+
+  open(slot: number, isList: boolean): Siblings {
+    return (this.children = new Siblings(isList, slot, this.children))
   }
 }
