@@ -132,7 +132,9 @@ export function unopened(scope: Scope, kind: 'object' | 'array'): Bound {
   }
   const isNull = (row: Row): boolean => isNullAt(row, 0)
   const adviceFor = (row: Row): string | undefined =>
-    isNull(row) ? 'use nullable' : type && 'make JSON of it with to_json'
+    isNull(row)
+      ? 'use nullable, or give json_agg a filter that leaves it out'
+      : type && 'make JSON of it with to_json'
   return {
     read: (row, run) =>
       report(run, refusalAt(scope, 0, expected, row[0], new Refusal(undefined, adviceFor(row)))),
