@@ -69,10 +69,7 @@ is<E.Either<r.MappingError, User[]>>()(r.decodeAll(User)([]))
 // @ts-expect-error a converter of the wrong type
 pipe(n, r.mapWith(r.stringToUUID))
 // @ts-expect-error a converter that gives no Either
-pipe(
-  text,
-  r.mapWith((value) => value.length),
-)
+r.mapWith((value: string) => value.length)
 // @ts-expect-error a converter that would meet null
 pipe(text, r.nullable, r.mapWith(r.stringToUUID))
 // @ts-expect-error a column type where a mapper belongs
@@ -103,25 +100,30 @@ r.ClassMapper.of(Player, { fields: { name: n } })
 r.ClassMapper.of(Player, { fields: { level: r.nullable(n) } })
 // @ts-expect-error a method is no property
 r.ClassMapper.of(Player, { fields: { play: r.Skip } })
+class Needy {
+  constructor(readonly id: number) {}
+}
 // @ts-expect-error a constructor with a parameter
-r.ClassMapper.of(
-  class {
-    constructor(readonly id: number) {}
-  },
-)
+r.ClassMapper.of(Needy)
 
 const sql = postgres()
 const db = r.database(sql)
 type Task<A> = TE.TaskEither<r.DbError, A>
-is<Task<User[]>>()(db.queryForList('', User))
-is<Task<User>>()(db.queryForObject('', [1], User))
-is<Task<Option<User>>>()(db.queryForOption(sql``, User))
-is<Task<User[]>>()(db.queryForListOrElseGet('', User, () => []))
-is<Task<User | null>>()(db.queryForObjectOrElseGet('', [1], User, () => null))
+const list = db.queryForList('', User)
+is<Task<User[]>>()(list)
+const object = db.queryForObject('', [1], User)
+is<Task<User>>()(object)
+const option = db.queryForOption(sql``, User)
+is<Task<Option<User>>>()(option)
+const listOrElse = db.queryForListOrElseGet('', User, () => [])
+is<Task<User[]>>()(listOrElse)
+const objectOrElse = db.queryForObjectOrElseGet('', [1], User, () => null)
+is<Task<User | null>>()(objectOrElse)
 is<AsyncIterable<E.Either<r.DbError, User>>>()(db.queryForStream('', [1], User, { batchSize: 1 }))
 is<Task<void>>()(db.check('', User))
 is<Task<number>>()(db.update(sql``))
-is<TE.TaskEither<'mine' | r.DbError, number>>()(db.transaction(() => TE.left<'mine', number>('mine')))
+const transaction = db.transaction(() => TE.left<'mine', number>('mine'))
+is<TE.TaskEither<'mine' | r.DbError, number>>()(transaction)
 void sql.begin(async (tx) => r.database(tx))
 r.database(await sql.reserve())
 r.database(postgres({ types: { bigint: postgres.BigInt } }))
