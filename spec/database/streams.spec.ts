@@ -147,4 +147,12 @@ test("streams work in the driver's transaction, with prepare off and on a reserv
   reserved.release()
 })
 
+test('a fault in a folded value ends the stream there', async () => {
+  const items = db.queryForStream(
+    'select generate_series(1, 4) as id, nullif(generate_series(1, 4), 2) as n',
+    keyedBy('id')(struct({ id: n, n })),
+  )
+  assert.deepEqual(outline(await collect(items)), [{ id: 1, n: 1 }, 'TypeMismatch'])
+})
+
 test.run()

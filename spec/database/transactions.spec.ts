@@ -332,4 +332,13 @@ test('concurrent serializable transfers keep their total', async () => {
   assert.ok(runs > 30, 'there was no conflict to retry')
 })
 
+test('a reserved connection whose own transaction has failed begins none', async () => {
+  const reserved = await single.reserve()
+  await assert.rejects(reserved.unsafe('begin; select 1/0'))
+  assertHas(leftOf(await database(reserved).transaction((tx) => insert(tx, 1))()), { code: '25P02' })
+  await reserved`rollback`
+  reserved.release()
+  assert.deepEqual(await stored(), [])
+})
+
 test.run()

@@ -240,4 +240,22 @@ for (const [name, mapper, message] of [
   })
 }
 
+test('a keyed mapper may be missing, or a NULL element', async () => {
+  assert.deepEqual(await folded('select generate_series(1, 2) as other', ifMissing('none')(Track)), [
+    'none',
+    'none',
+  ])
+  const query = `select '[null, {"id":1,"name":"a"}, null]'::json`
+  assert.deepEqual(await one(query, field(array(nullable(Track)))), [null, { id: 1, name: 'a' }, null])
+})
+
+test('NaN, a NULL numeric and a bigint inside an object are keys like any other', async () => {
+  const ById = pipe(struct({ id: field(unknown) }), byId)
+  assert.equal(rightOf(decodeAll(ById)([NaN, NaN, [1n], [1n], [1]].map((id) => ({ id })))).length, 3)
+  const Prices = pipe(struct({ id, price: many(field(decimal)) }), byId)
+  assert.deepEqual(await list('select 1 as id, unnest(array[0.0, null, 0]) as price', Prices), [
+    { id: 1, price: ['0.0'] },
+  ])
+})
+
 test.run()
