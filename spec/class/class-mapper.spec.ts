@@ -5,6 +5,8 @@ import * as D from 'io-ts/lib/Decoder.js'
 import { test } from 'uvu'
 import {
   array,
+  attempt,
+  Skip,
   ClassMapper,
   Column,
   decimal,
@@ -407,6 +409,63 @@ test('a class may hold itself in JSON, but not in a row', async () => {
     _tag: 'InvalidMapper',
     message: /contains itself/,
   })
+})
+
+test('a method with parameters, or an async one, is no getter', async () => {
+  class Ticket {
+    status: string | null = null
+    setStatus(status: string | null) {
+      this.status = status
+    }
+    isStatus(status: string) {
+      return this.status === status
+    }
+    async getStatus() {
+      throw new Error('not loaded')
+    }
+  }
+  assert.deepEqual(
+    (await list("select unnest(array['open', null]) as status", ClassMapper.of(Ticket))).map(
+      ({ status }) => status,
+    ),
+    ['open', null],
+  )
+})
+
+test('@Skip holds behind a Proxy, and on the field of a setter with an acronym', () => {
+  class Guarded {
+    @Column(int) id = 0
+    @Skip url = 'kept'
+    constructor() {
+      return new Proxy(this, {})
+    }
+    setURL(url: string) {
+      this.url = url
+    }
+  }
+  assert.deepEqual(
+    { ...rightOf(ClassMapper.of(Guarded).decode({ id: 1, url: 'lost' })) },
+    { id: 1, url: 'kept' },
+  )
+  assert.throws(() => Skip(), /no parentheses/)
+})
+
+test('a recursive mapper that runs out of stack gives a Left', () => {
+  class Chain {
+    next: unknown
+  }
+  Column(attempt(field(json(ClassMapper.of(Chain)))))(Chain.prototype, 'next')
+  const cycle = { next: {} }
+  cycle.next = cycle
+  for (const mapper of [
+    ClassMapper.of(Chain),
+    keyedBy('id')(struct({ id: field(int), all: many(field('id', int)), chain: ClassMapper.of(Chain) })),
+  ]) {
+    assertHas(leftOf<unknown>(mapper.decode({ id: 1, next: cycle })), {
+      _tag: 'ConversionFailed',
+      cause: /RangeError/,
+    })
+  }
 })
 
 test.run()

@@ -108,7 +108,9 @@ test('COPY is refused, and frees its connection', async () => {
   const single = database(connect({ max: 1 }))
   await sql`create table copied (n int)`
   for (const query of ['copy copied from stdin', 'copy (select generate_series(1, 100000)) to stdout']) {
-    assertHas(leftOf(await single.update(query)()), { _tag: 'QueryFailed' })
+    assertHas(leftOf(await single.update(query)()), { code: 'COPY_UNSUPPORTED' })
+    assertHas(leftOf(await single.batchUpdate(`/* a */ ${query}`, [[]])()), { code: 'COPY_UNSUPPORTED' })
+    assertHas(leftOf((await collect(single.queryForStream(query, n)))[0]!), { _tag: 'QueryFailed' })
     await assertUsable(single)
   }
 })
@@ -169,6 +171,8 @@ test('wrong arguments say what to write', async () => {
       /isolation must be/,
     ],
     [loose.transaction(() => db.update(''), { retries: -1 }), /retries must be/],
+    [loose.transaction(() => db.update(''), { isolaton: 'serializable' }), /did you mean isolation/],
+    [database(sql, { maxrows: 1 } as object).update(''), /did you mean maxRows/],
     [database(sql, { maxRows: NaN }).update(''), /maxRows must be/],
     [database('postgres://' as never).update(''), /postgres.js 4.3 or later/],
     [database({ unsafe: () => ({}) } as never).batchUpdate('', [[]]), /postgres.js 4.3 or later/],

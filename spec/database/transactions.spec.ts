@@ -220,6 +220,23 @@ onEach(
 )
 
 onEach(
+  'nothing runs after text that ends the transaction and then fails',
+  async (on) => {
+    const end = (tx: Database) => tx.update('rollback; select 1/0')
+    for (const first of [end, (tx: Database) => tx.transaction(end)]) {
+      const work = (tx: Database) =>
+        pipe(
+          first(tx),
+          recover,
+          TE.flatMap(() => insert(tx, 1)),
+        )
+      assertHas(leftOf(await on.transaction(work)()), { code: '25P02' })
+    }
+  },
+  [],
+)
+
+onEach(
   'isolation and readOnly reach the server',
   async (on) => {
     const level = (tx: Database) => tx.queryForObject('show transaction_isolation', field(string))

@@ -72,4 +72,8 @@ test('toError keeps the text and the error', async () => {
   assert.equal(toError(error).cause, error)
 })
 
+test("a transaction's own error is drawn as it is", () => {
+  assert.equal(draw('out of stock' as never), "'out of stock'")
+})
+
 test.run()

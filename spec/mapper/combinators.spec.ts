@@ -238,4 +238,10 @@ test('a mapper does not follow the object that it was made of', () => {
   assert.ok(Object.isFrozen(mapper))
 })
 
+test("an async converter's rejection does not end the process", async () => {
+  const error = leftOf(mapWith((async () => boom()) as never)(n).decode({ n: 1 }))
+  await new Promise(setImmediate)
+  assertHas(error, { _tag: 'ConversionFailed', message: /must give an Either/ })
+})
+
 test.run()

@@ -246,4 +246,17 @@ test('plain objects hold containers parsed or as text', () => {
   assertHas(leftOf(field(array(int)).decode({ value: 1 })), { actual: 'number' })
 })
 
+test("attempt sets a document's unexpected key aside too", async () => {
+  const items = await one(doc('[{"n":1},{"n":1,"m":2}]'), field(array(attempt(exact(struct({ n }))))))
+  assert.deepEqual(
+    items.map(
+      E.matchW(
+        (error) => error._tag,
+        (value) => value,
+      ),
+    ),
+    [{ n: 1 }, 'UnexpectedColumn'],
+  )
+})
+
 test.run()

@@ -188,11 +188,11 @@ test("a child's fault has its own row and its place in the output", async () => 
 })
 
 test('variants fold by their own keys and lists', async () => {
-  const Owner = sum('kind', {
+  const keyed = {
     person: pipe(struct({ id, pets: many(field('x', string)) }), byId),
     firm: pipe(struct({ id, staff: many(field('x', string)) }), byId),
-    nobody: skip('nobody'),
-  })
+  }
+  const Owner = sum('kind', { ...keyed, nobody: skip('nobody') })
   const query = `select * from (values ('person', 1, 'cat'), ('firm', 1, 'Bo'), ('nobody', 1, null), ('person', 1, 'dog'), ('nobody', 1, null)) t(kind, id, x)`
   assert.deepEqual(await folded(query, Owner), [
     { id: 1, pets: ['cat', 'dog'] },
@@ -200,10 +200,14 @@ test('variants fold by their own keys and lists', async () => {
     'nobody',
     'nobody',
   ])
-  const parent = pipe(struct({ id: field('p', int), owners: many(Owner) }), byId)
+  const parent = pipe(struct({ id: field('p', int), owners: many(sum('kind', keyed)) }), byId)
   assert.deepEqual(await folded('select 1 as p, null as kind, null::int as id, null as x', parent), [
     { id: 1, owners: [] },
   ])
+  assertHas(await fault('select 1 as p, null as kind, 5 as id, null as x', parent), {
+    actual: 'NULL',
+    column: 'kind',
+  })
   assertHas(await fault("select 1 as p, 'cow' as kind, 1 as id, null as x", parent), { path: ['owners', 0] })
 })
 
@@ -228,6 +232,16 @@ for (const [name, mapper, message] of [
   ['a key that is no property', keyedBy('ID')(struct({ id })), /"ID", which is none of the properties: id/],
   ['a key that reads nothing', byId(struct({ id: skip() })), /reads no column/],
   ['a list as a key', keyedBy('n')(struct({ n: many(id) })), /reads no column/],
+  [
+    "a child with its parent's key",
+    byId(struct({ id, all: many(byId(struct({ id, n: id }))) })),
+    /give it a prefix/,
+  ],
+  [
+    'a child that is partly keyed',
+    byId(struct({ id, all: many(sum('id', { a: keyedBy('n')(struct({ n: id })), b: skip() })) })),
+    /each variant/,
+  ],
   ['a key on a field', byId(field('id', int)), /applies to a struct/],
   [
     'a variant with a list and no key',
@@ -256,6 +270,55 @@ test('NaN, a NULL numeric and a bigint inside an object are keys like any other'
   assert.deepEqual(await list('select 1 as id, unnest(array[0.0, null, 0]) as price', Prices), [
     { id: 1, price: ['0.0'] },
   ])
+})
+
+test('objects with one key may have different properties, in any order', () => {
+  const Owner = byId(struct({ id, pets: many(field('pet', string)) }))
+  const mapper = byId(
+    struct({
+      id,
+      owner: ifMissing(null)(prefixed('o_')(Owner)),
+      tag: many(text),
+      note: ifMissing('none')(many(text)),
+    }),
+  )
+  const rows = [
+    { id: 1, o_id: 7, o_pet: 'cat', tag: 'a', note: 'x' },
+    { id: 1, tag: 'b' },
+  ]
+  assert.deepEqual(rightOf(decodeAll(mapper)(rows)), [
+    { id: 1, owner: { id: 7, pets: ['cat'] }, tag: ['a', 'b'], note: ['x'] },
+  ])
+  assert.deepEqual(rightOf(decodeAll(mapper)(rows.toReversed())), [
+    { id: 1, owner: null, tag: ['b', 'a'], note: ['x'] },
+  ])
+})
+
+test('keys of plain objects are equal only where their values are', () => {
+  class Opaque {
+    #text: string
+    constructor(text: string) {
+      this.#text = text
+    }
+    toString() {
+      return this.#text
+    }
+  }
+  const count = (key: Mapper<unknown>, ids: unknown[]) => {
+    const rows = ids.map((id) => ({ id, other: 0 }))
+    return [byId, keyedBy('id', 'other')].map(
+      (keyed) => rightOf(decodeAll(keyed(struct({ id: key, other: id })))(rows)).length,
+    )
+  }
+  assert.deepEqual(count(id, [3, '3', 3n, '3.0']), [1, 1])
+  assert.deepEqual(count(field(long), ['9007199254740993', 9007199254740993n, 9007199254740992n]), [2, 2])
+  assert.deepEqual(count(field(unknown), [1, '1', true, 'true']), [4, 4])
+  assert.deepEqual(count(field(unknown), [new Opaque('a'), new Opaque('b')]), [2, 2])
+})
+
+test('a JSON column is a key by its value, and its null is NULL', async () => {
+  const query = "select 1 as id, unnest(array['1.0', '1.00', 'null', null]::jsonb[]) as n"
+  assert.deepEqual(await list(query, byId(struct({ id, n: many(field(json(int))) }))), [{ id: 1, n: [1] }])
 })
 
 test.run()

@@ -33,6 +33,18 @@ for (const [name, mapper, message] of [
   ['a key with no property', r.keyedBy()(r.struct({ id })), /names of properties/],
   ['a flaw under ifMissing', r.ifMissing(0)(r.struct({ a: id, b: r.int })), /wrap it in field/],
   ['a flaw under attempt', r.attempt(r.int), /wrap it in field/],
+  ['a misspelt option', r.ClassMapper.of(User, { strcit: true }), /did you mean strict/],
+  [
+    'an async setter',
+    r.ClassMapper.of(
+      class {
+        async setId(id: number) {
+          void id
+        }
+      },
+    ),
+    /setId is async/,
+  ],
   ['a class with no constructor', r.ClassMapper.of(new User()), /takes a class, got an object/],
 ] as const) {
   test(`${name} is an InvalidMapper that says what to write`, async () => {

@@ -88,7 +88,7 @@ test('exact refuses each column that is not read', async () => {
 
 test('exact under a prefix answers for that prefix', async () => {
   const mapper = struct({ a: pipe(struct({ id }), exact, prefixed('a_')) })
-  assert.deepEqual(await one('select 1 as a_id, 2 as other', mapper), { a: { id: 1 } })
+  assert.deepEqual(await one('select 1 as a_id, 2 as age', mapper), { a: { id: 1 } })
   assertHas(await fault('select 1 as a_id, 2 as a_x', mapper), { _tag: 'UnexpectedColumn', column: 'a_x' })
 })
 

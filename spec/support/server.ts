@@ -91,7 +91,11 @@ export async function startServer(): Promise<Server> {
   if (isRoot) handOver(home)
   const cluster = ['-D', 'data', '-U', 'postgres', '--pwfile=password', '--auth=password']
   const flags = ['--encoding=UTF8', '--locale=C', '--no-sync']
-  execFileSync(join(binaries, 'initdb'), [...cluster, ...flags], { ...options, stdio: 'pipe' })
+  execFileSync(join(binaries, 'initdb'), [...cluster, ...flags], {
+    ...options,
+    stdio: 'pipe',
+    encoding: 'utf8',
+  })
 
   const settings = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', 'fsync=off', 'timezone=UTC']
   const start = () => {

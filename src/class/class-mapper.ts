@@ -5,6 +5,7 @@ import type { InstanceShape } from '../mapper/builder.js'
 import { faultAt, invalid, report } from '../mapper/faults.js'
 import { missing } from '../mapper/lookup.js'
 import { bindOf, mapperOf, type Mapper } from '../mapper/mapper.js'
+import { slipIn } from '../mapper/names.js'
 import { combine, product } from '../mapper/product.js'
 import type { Skip } from './decorators.js'
 import { mapperOfProperty, type Rules } from './property.js'
@@ -46,6 +47,8 @@ export interface ClassMapperOptions<T> {
 
 type Target = new () => object
 
+const OPTIONS = ['defaultNullValueForPrimitives', 'fields', 'strict', 'publicFields']
+
 const byFlags = new WeakMap<Target, Mapper<object>[]>()
 
 /** Derives mappers from classes. */
@@ -55,6 +58,8 @@ export const ClassMapper = Object.freeze({
     if (typeof target !== 'function') {
       return mapperOf(invalid(`ClassMapper.of takes a class, got ${aKind(kindOf(target))}`))
     }
+    const slip = slipIn(options, OPTIONS)
+    if (slip) return mapperOf(invalid(slip))
     if (options?.fields) return derive(target, options)
     // The same mapper each time keeps its plans, so that `ClassMapper.of(User)` can stand inside a call.
     const { defaultNullValueForPrimitives = true, strict, publicFields } = options ?? {}
@@ -74,7 +79,7 @@ function derive<T extends object>(target: new () => T, options: ClassMapperOptio
     if (underWay.has(scope.survey))
       return invalid(`${nameOf(target)} contains itself, which no row can`)(scope)
     // Not before the first use: experimental decorators run after a class's static fields.
-    bind ??= fold(target, { fields, publicFields }, { defaultNullValueForPrimitives, strict })
+    bind ??= foldRegistry(target, { fields, publicFields }, { defaultNullValueForPrimitives, strict })
     underWay.add(scope.survey)
     const bound = bind(scope)
     underWay.delete(scope.survey)
@@ -84,7 +89,7 @@ function derive<T extends object>(target: new () => T, options: ClassMapperOptio
 
 const nameOf = (target: Target): string => target.name || 'the class'
 
-function fold(target: Target, declarations: Declarations, rules: Rules): Bind {
+function foldRegistry(target: Target, declarations: Declarations, rules: Rules): Bind {
   let registry: Registry
   try {
     registry = registryOf(target, declarations)
@@ -102,10 +107,10 @@ function fold(target: Target, declarations: Declarations, rules: Rules): Bind {
     key: property.name,
     bind: bindOf(mapperOfProperty(property, rules)),
   }))
-  return product('object', parts, (scope, bounds) => instances(scope, target, properties, bounds))
+  return product('object', parts, (scope, bounds) => bindInstances(scope, target, properties, bounds))
 }
 
-function instances(
+function bindInstances(
   scope: Scope,
   target: Target,
   properties: readonly Property[],

@@ -38,6 +38,8 @@ function keep(owner: object, note: Note): void {
 function decorator(annotations: Annotations): MemberDecorator {
   return (target: object, context: DecoratorContext | string | symbol | undefined) => {
     if (typeof context !== 'object') {
+      if (Object(target) !== target)
+        throw new TypeError('write @Skip with no parentheses, and the other decorators with an argument')
       const flaw = typeof target === 'function' ? NOT_OF_AN_INSTANCE : undefined
       return keep(target, { member: context, annotations, flaw })
     }
@@ -69,7 +71,10 @@ export function construct(target: new () => object): { instance: object; notes: 
   try {
     const instance = new target()
     const owners = [...lineageOf(instance), ...lineageOf(target)].reverse()
-    const initialized = seen.filter(([owner]) => owner === instance).map(([, note]) => note)
+    // By class and not by identity, since a constructor may return a Proxy.
+    const isOfClass = (owner: unknown): boolean =>
+      Object.getPrototypeOf(owner) === Object.getPrototypeOf(instance)
+    const initialized = seen.filter(([owner]) => isOfClass(owner)).map(([, note]) => note)
     return { instance, notes: [...owners.flatMap((owner) => notesOn.get(owner) ?? []), ...initialized] }
   } finally {
     sightings = outer

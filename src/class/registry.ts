@@ -1,4 +1,5 @@
 // Finds out which properties of a class can be filled, and how.
+import { types } from 'node:util'
 import type { Setter } from '../mapper/builder.js'
 import { loosely } from '../mapper/names.js'
 import { construct, lineageOf, Skip, type Annotations, type Note } from './decorators.js'
@@ -52,6 +53,7 @@ function sampleOf(target: new () => object): Sample {
 
 const capitalized = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1)
 const isMethod = (member: PropertyDescriptor | undefined): boolean => typeof member?.value === 'function'
+const isAsync = (member: PropertyDescriptor | undefined): boolean => types.isAsyncFunction(member?.value)
 const arityOf = (member: PropertyDescriptor): number => (member.value as () => void).length
 
 /** The property that a method such as `setName` sets. */
@@ -72,7 +74,8 @@ export function registryOf(target: new () => object, { fields, publicFields }: D
     if (name !== undefined) annotated.set(name, { ...annotated.get(name), ...annotations })
     else flaws.push(`${String(member ?? 'the class')} ${flaw ?? 'is decorated, but is no setter or field'}`)
   }
-  for (const [name, reader] of fields) annotated.set(name, reader === Skip ? { isSkipped: true } : { reader })
+  for (const [name, reader] of fields)
+    annotated.set(propertyBehind(name, members), reader === Skip ? { isSkipped: true } : { reader })
 
   const setters = settersOf(members, annotated)
   const backed = new Set([...setters.keys()].map(loosely))
@@ -89,6 +92,8 @@ export function registryOf(target: new () => object, { fields, publicFields }: D
   const properties = [...setters].flatMap(([name, setter]) => {
     const annotations = annotated.get(name) ?? {}
     if (annotations.isSkipped) return []
+    if (isAsync(members.get(setter.member)))
+      flaws.push(`${setter.member} is async; make it synchronous, or skip it`)
     if (!initials.has(name)) initials.set(name, initialValueOf(name, sample))
     return { name, setter, annotations, initial: initials.get(name) }
   })
@@ -97,9 +102,17 @@ export function registryOf(target: new () => object, { fields, publicFields }: D
 
 /** The property that a decorator on this member speaks of. */
 function propertyOf(member: string, members: Members): string | undefined {
-  if (isMethod(members.get(member))) return propertySetBy(member)
-  const bare = member.replace(/^_/, '')
-  return members.get(bare)?.set || isMethod(members.get(`set${capitalized(bare)}`)) ? bare : member
+  return isMethod(members.get(member)) ? propertySetBy(member) : propertyBehind(member, members)
+}
+
+/** A field's property: that of its setter, as `setURL` is the setter of `_url`, and else its own. */
+function propertyBehind(field: string, members: Members): string {
+  const settable = [...members].flatMap(([member, descriptor]) =>
+    descriptor.set ? member : ((isMethod(descriptor) ? propertySetBy(member) : undefined) ?? []),
+  )
+  return settable.includes(field)
+    ? field
+    : (settable.find((name) => loosely(name) === loosely(field)) ?? field)
 }
 
 function settersOf(members: Members, annotated: ReadonlyMap<string, Annotations>): Map<string, Setter> {
@@ -120,6 +133,7 @@ function initialValueOf(name: string, { instance, members }: Sample): unknown {
   for (const member of [...getters, name, `_${name}`, ...fields]) {
     const descriptor = members.get(member)
     if (!descriptor || isMethod(descriptor) !== getters.includes(member)) continue
+    if (isMethod(descriptor) && (arityOf(descriptor) > 0 || isAsync(descriptor))) continue
     try {
       const found: unknown = Reflect.get(instance, member)
       const value = isMethod(descriptor) ? (found as () => unknown).call(instance) : found

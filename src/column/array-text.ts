@@ -2,14 +2,14 @@
 import { Refusal } from './column-type.js'
 
 /** An array's elements: text, NULL, or the arrays of the next dimension. */
-export type Elements = (string | null | Elements)[]
+export type ArrayText = (string | null | ArrayText)[]
 
 const MOST_DIMENSIONS = 6
 const BOUNDS = /^(?:\[-?\d+:-?\d+\]){1,6}=/
 const MALFORMED = new Refusal('text that is not an array')
 
 /** Parses an array's text. Its bounds, as in `[0:1]={a,b}`, are dropped. */
-export function parseArray(text: string, delimiter: string): Elements | Refusal {
+export function parseArray(text: string, delimiter: string): ArrayText | Refusal {
   let at = BOUNDS.exec(text)?.[0].length ?? 0
 
   const quoted = (): string | undefined => {
@@ -35,9 +35,9 @@ export function parseArray(text: string, delimiter: string): Elements | Refusal 
     return element === 'NULL' ? null : element || undefined
   }
 
-  const list = (dimension: number): Elements | undefined => {
+  const list = (dimension: number): ArrayText | undefined => {
     if (text[at++] !== '{' || dimension > MOST_DIMENSIONS) return undefined
-    const elements: Elements = []
+    const elements: ArrayText = []
     while (text[at] !== '}') {
       if (elements.length > 0 && text[at++] !== delimiter) return undefined
       const element = text[at] === '{' ? list(dimension + 1) : text[at] === '"' ? quoted() : bare()

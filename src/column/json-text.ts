@@ -1,8 +1,7 @@
 // A JSON parser that keeps what JSON.parse drops: a number's digits, and keys that appear twice.
 import { Refusal } from './column-type.js'
 
-/** How deep arrays and objects may nest in a document. */
-export const JSON_DEPTH_LIMIT = 1000
+const JSON_DEPTH_LIMIT = 1000
 
 /** A value that remembers how it was written. */
 export abstract class JsonNode {

@@ -1,8 +1,6 @@
 // Begins and ends a transaction on each kind of connection. A body that throws is rolled back.
-import type { Driver, DriverResult } from './driver.js'
+import type { Body, Driver, DriverResult } from './driver.js'
 import type { Context, Session } from './session.js'
-
-type Body = (sql: Driver) => Promise<void>
 
 /** Runs a body between the statements that begin and end a transaction. */
 export type Boundary = (context: Context, mode: string, body: Body) => Promise<void>

@@ -7,7 +7,7 @@ import type { DbError, QueryFailed } from '../error/errors.js'
 import { plansOf } from '../mapper/mapper.js'
 import type { Database } from './api.js'
 import { driverOf, type Driver } from './driver.js'
-import { badArgument, badCount, refusal } from './failure.js'
+import { badArgument, badCount, badOption, refusal } from './failure.js'
 import { checkOf, listOf, onlyOf } from './rows.js'
 import { admit, Session, type Context } from './session.js'
 import { callOf, type Call, type Statement } from './statement.js'
@@ -33,7 +33,7 @@ export function database(sql: ISql, options?: { readonly maxRows?: number }): Da
       ),
     )
   }
-  const flaw = badCount('maxRows', maxRows, 0)
+  const flaw = badCount('maxRows', maxRows, 0) ?? badOption(options, ['maxRows'])
   if (flaw) return barred(flaw)
   const session = sessions.get(driver) ?? new Session(driver)
   sessions.set(driver, session)
@@ -81,8 +81,9 @@ function databaseOn(context: Context): Database {
     queryForObjectOrElseGet: (...args) => orElseGet(args, onlyOf<never>),
     queryForStream: (...args) => {
       const { statement, rest } = callOf(args, 2)
-      const { batchSize = BATCH_SIZE } = Object(rest[1]) as { batchSize?: number }
-      const source = badCount('batchSize', batchSize, 1) ?? statement
+      const options = Object(rest[1]) as { batchSize?: number }
+      const { batchSize = BATCH_SIZE } = options
+      const source = badCount('batchSize', batchSize, 1) ?? badOption(options, ['batchSize']) ?? statement
       return { [Symbol.asyncIterator]: () => streamOf(context, source, plansOf(rest[0]), batchSize) }
     },
     check: (...args) => {

@@ -36,7 +36,8 @@ export interface DriverQuery extends Promise<unknown> {
   cursor(size: number, take: (rows: Row[]) => unknown): this
 }
 
-type Body = (sql: Driver) => Promise<void>
+/** The statements of a transaction. */
+export type Body = (sql: Driver) => Promise<void>
 
 /** A pool has `reserve`, a transaction has `savepoint`, and a reserved connection has neither. */
 export interface Driver {

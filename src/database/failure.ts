@@ -1,4 +1,5 @@
 import { sealed, type QueryFailed } from '../error/errors.js'
+import { slipIn } from '../mapper/names.js'
 
 interface DriverError {
   readonly message?: unknown
@@ -37,6 +38,17 @@ export function badArgument(message: string): QueryFailed {
 export function badCount(option: string, value: number, least: number): QueryFailed | undefined {
   const isCount = (Number.isInteger(value) || value === Infinity) && value >= least
   return isCount ? undefined : badArgument(`${option} must be a whole number from ${least}`)
+}
+
+/** The refusal of a misspelt option, if there is one. */
+export function badOption(options: object | undefined, known: readonly string[]): QueryFailed | undefined {
+  const slip = slipIn(options, known)
+  return slip === undefined ? undefined : badArgument(slip)
+}
+
+/** The refusal of a `COPY` to or from the client. */
+export function copyUnsupported(): QueryFailed {
+  return refusal('COPY_UNSUPPORTED', "COPY needs a stream; use the driver's own")
 }
 
 /** What an aborted signal gives, with the server's code for a cancelled query. */

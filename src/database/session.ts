@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream'
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import type { QueryFailed } from '../error/errors.js'
 import type { Driver, DriverQuery, DriverResult } from './driver.js'
-import { aborted, queryFailed, refusal } from './failure.js'
+import { aborted, copyUnsupported, queryFailed, refusal } from './failure.js'
 
 const CONFLICTS = ['40001', '40P01']
 const ENDINGS: (string | null)[] = ['COMMIT', 'ROLLBACK', 'PREPARE TRANSACTION']
@@ -75,7 +75,10 @@ export interface Context {
 
 /** Why no work may start now. */
 export function obstacleIn({ session, signal }: Context): QueryFailed | undefined {
-  return session.barrier ?? (signal?.aborted ? aborted() : undefined)
+  if (session.barrier) return session.barrier
+  if (signal?.aborted) return aborted()
+  // The server would say the same, unless the failed text had also ended the transaction.
+  return session.failure && refusal('25P02', `the transaction has failed already: ${session.failure.message}`)
 }
 
 /** Starts work unless the session is barred, and keeps a transaction from ending before it. */
@@ -111,7 +114,7 @@ const isCopyStream = (given: unknown): given is Readable => 'destroy' in (given 
 function answerOf(given: unknown, session: Session): Answer {
   if (isCopyStream(given)) {
     given.destroy().once('error', () => undefined)
-    return left(session.fail(refusal('COPY_UNSUPPORTED', "COPY needs a stream; use the driver's own")))
+    return left(session.fail(copyUnsupported()))
   }
   const results = (Array.isArray(given) && !('command' in given) ? given : [given]) as DriverResult[]
   const endsTransaction = session.parent && results.some(({ command }) => ENDINGS.includes(command))

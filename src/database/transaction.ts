@@ -3,7 +3,7 @@ import { left, type Either } from 'fp-ts/lib/Either.js'
 import type { QueryFailed } from '../error/errors.js'
 import { isInTransaction, nested, outermost, type Boundary } from './boundary.js'
 import type { Driver } from './driver.js'
-import { aborted, badArgument, badCount, queryFailed, refusal } from './failure.js'
+import { aborted, badArgument, badCount, badOption, queryFailed, refusal } from './failure.js'
 import { admit, send, Session, type Context } from './session.js'
 
 /** The options of `transaction`. */
@@ -24,7 +24,7 @@ const ROLL_BACK = new Error('roll back')
 // Made once: an error's stack costs more than a transaction's own bookkeeping.
 const IN_USE = refusal(
   'TRANSACTION_BUSY',
-  'a nested transaction is open on this connection; use its own tx, and run transactions in turn, as TE.traverseSeqArray does',
+  'a nested transaction or a batch is open on this connection; use its own tx, and run them in turn, as TE.traverseSeqArray does',
 )
 const ENDED = refusal('TRANSACTION_ENDED', 'this transaction has ended; use tx only inside its work')
 
@@ -36,7 +36,7 @@ export function transact<E, A>(
 ): Promise<Outcome<E, A>> {
   const { isolation, readOnly, retries = 0 } = options
   const flaw = ISOLATIONS.includes(isolation)
-    ? badCount('retries', retries, 0)
+    ? (badCount('retries', retries, 0) ?? badOption(options, ['isolation', 'readOnly', 'retries']))
     : badArgument("isolation must be 'read committed', 'repeatable read' or 'serializable'")
   if (flaw) return Promise.resolve(left(flaw))
   const access = readOnly === undefined ? '' : readOnly ? 'read only' : 'read write'

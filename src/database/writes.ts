@@ -2,7 +2,7 @@
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import type { QueryFailed } from '../error/errors.js'
 import { onTheWire, type DriverResult } from './driver.js'
-import { badArgument, queryFailed } from './failure.js'
+import { badArgument, copyUnsupported, queryFailed } from './failure.js'
 import { admit, send, type Context } from './session.js'
 import { withValues, type Statement } from './statement.js'
 import { transact } from './transaction.js'
@@ -46,9 +46,12 @@ function readSets(source: Iterable<readonly unknown[]>): Either<QueryFailed, Set
 
 // The driver's time for one batch grows faster than its size.
 const CHUNK = 1000
+// In a batch it would break the connection, and the driver would throw where nobody can catch it.
+const COPY = /^(?:[\s;]|--.*\n|\/\*(?:(?!\*\/)[^])*\*\/)*copy\b/i
 
 /** Sends a statement once for each set of values, all or nothing. */
 export function batchOf(context: Context, text: string, sets: Sets): Promise<Either<QueryFailed, number[]>> {
+  if (COPY.test(text)) return Promise.resolve(left(copyUnsupported()))
   const sendAll = (inside: Context): ReturnType<typeof sendChunks> =>
     admit(inside, () => sendChunks(inside, text, sets))
   const { parent, sql } = context.session

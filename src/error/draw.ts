@@ -14,7 +14,8 @@ export function draw(error: DbError, options?: { readonly values?: boolean }): s
     case 'ResultTooLarge':
       return `${error._tag}: ${error.message}`
     default:
-      return drawFaults(error, showsValues)
+      // A transaction's own error may end up here too, and a handler must not fail on it.
+      return Array.isArray(error.also) ? drawFaults(error, showsValues) : shorten(error)
   }
 }
 

@@ -22,11 +22,19 @@ export interface Layout {
 /** A row's cells, in the order of its layout's columns. It may be used again for the next row. */
 export type Row = readonly unknown[]
 
+/** Finds the faults that show only once the whole mapper is bound. */
+export interface Check {
+  readonly faultsOf: (whole: Bound) => readonly MappingError[]
+  /** Its faults are left to the rows that need its mapper. */
+  isSetAside: boolean
+}
+
 /** What one binding finds out. All of its scopes share it. */
 export interface Survey {
   readonly faults: MappingError[]
-  /** The scope of each `exact`. */
-  readonly exact: Scope[]
+  readonly checks: Check[]
+  /** The columns that are read as numbers, so that `3` and `'3'` are one key. */
+  readonly numbers: number[]
   /** How many lists have been given a slot in a `Group`. */
   slots: number
   /** On an element: the kind of value whose parts the mapper reads as columns. */
@@ -105,6 +113,10 @@ export interface Bound {
   /** The lists that fold into it, or, if it has no key, into the mapper around it. */
   readonly lists: readonly List[]
   readonly keyOf?: KeyOf | undefined
+  /** The columns of a struct's or an instance's key. */
+  readonly keyPositions?: readonly number[]
+  /** It is a `sum` in which only some variants have a key. */
+  readonly isPartlyKeyed?: boolean
   readonly isField?: boolean
   /** A field's own `read`, and one like it with a stand-in for NULL, which saves `withDefault` two calls. */
   readonly cell?: { readonly read: Reader; readonly readOr: (standIn: Reader) => Reader }

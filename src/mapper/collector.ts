@@ -1,4 +1,4 @@
-import { firstOf, type MappingError } from '../error/errors.js'
+import { firstOf, sealed, type MappingError } from '../error/errors.js'
 import { FAILED, startRun, type Bound, type Row } from './binding.js'
 import { locate } from './faults.js'
 import { gather, settle } from './groups.js'
@@ -8,6 +8,12 @@ import { Group, Siblings } from './siblings.js'
 /** One error for the faults of a set of columns, if there are any. */
 export function errorOfColumns(faults: readonly MappingError[]): MappingError | undefined {
   return faults.length > 0 ? firstOf(faults.map((fault) => locate(fault))) : undefined
+}
+
+/** What no reader caught: a getter or an iterator threw, or a recursive mapper ran out of stack. */
+export function thrownAt(row: number, cause: unknown): MappingError {
+  const message = "reading the row threw; see the error's cause"
+  return sealed({ _tag: 'ConversionFailed', message, path: [], also: [], cause } as const, { row })
 }
 
 /** Turns rows into values as they arrive, and folds those with equal keys. It stops at the first fault. */
@@ -25,16 +31,22 @@ export class Collector<A> {
   add(bound: Bound, row: Row): void {
     if (this.error) return
     this.run.row = this.count++
-    if (!bound.keyOf && !this.waiting) return this.keep(bound.read(row, this.run))
-    const key = bound.keyOf ? bound.keyOf(row) : null
-    if (this.foldsOnlyNeighbours && (key === null || this.waiting?.indexOf(key) === -1)) this.finish()
-    if (!this.error) gather((this.waiting ??= new Siblings(false)), key, bound, row, this.run)
+    try {
+      if (!bound.keyOf && !this.waiting) return this.keep(bound.read(row, this.run))
+      const key = bound.keyOf ? bound.keyOf(row) : null
+      if (this.foldsOnlyNeighbours && (key === null || this.waiting?.indexOf(key) === -1)) this.finish()
+      if (!this.error) gather((this.waiting ??= new Siblings(false)), key, bound, row, this.run)
+    } catch (cause) {
+      this.error = thrownAt(this.run.row, cause)
+    }
   }
 
   /** Completes the values that were waiting for more rows. */
   finish(): void {
-    for (const item of this.waiting?.items ?? []) {
-      if (!this.error) this.keep(settle(item, this.run))
+    try {
+      for (const item of this.waiting?.items ?? []) if (!this.error) this.keep(settle(item, this.run))
+    } catch (cause) {
+      this.error = thrownAt(this.run.row, cause)
     }
     this.waiting = undefined
   }

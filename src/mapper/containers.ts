@@ -12,7 +12,7 @@ import { bindOf, isMapper, type Mapper } from './mapper.js'
 
 const NULL_INSIDE = new Refusal(undefined, 'use nullable(field(...)) in place of the column type')
 const FEWER_DIMENSIONS = new Refusal('no further dimension', 'use one array(...) less')
-const JSON_NULL = new Refusal('NULL', 'use nullable or withDefault', {
+const NULL_DOCUMENT = new Refusal('NULL', 'use nullable or withDefault', {
   path: [],
   expected: 'array',
   value: null,
@@ -75,7 +75,7 @@ function bindArray(bind: Bind, scope: Scope, column: Column): ReadCell {
 
   const fromJson = (value: unknown, run: Run): unknown => {
     if (value instanceof JsonContainer && !value.keys) return elementsFrom('json').readAll(value.values, run)
-    return value instanceof Refusal ? value : value === null ? JSON_NULL : notAnArray(value)
+    return value instanceof Refusal ? value : value === null ? NULL_DOCUMENT : notAnArray(value)
   }
   // Only `box` has elements with commas in them, and no quotes around them.
   const delimiter = type?.element?.name === 'box' ? ';' : ','

@@ -3,8 +3,8 @@ import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import { aKind, kindOf } from '../column/values.js'
 import { firstOf, type MappingError } from '../error/errors.js'
 import { FAILED, type Bound, type Run, type Scope } from './binding.js'
-import { conversionFault, invalid, isInvalid, report, setAside } from './faults.js'
-import { bindOf, mapperOf, type Mapper } from './mapper.js'
+import { conversionFault, findingsFrom, isInvalid, report } from './faults.js'
+import { bindOf, mapperOf, refusing, type Mapper } from './mapper.js'
 
 /** A pure function that may refuse its input with a `Left`. */
 export type Converter<A, B> = (value: A) => Either<unknown, B>
@@ -29,13 +29,9 @@ export function following<A, B>(
   })
 }
 
-function notAFunction<B>(combinator: string, value: unknown): () => Mapper<B> {
-  return () => mapperOf(invalid(`${combinator} takes a function, got ${aKind(kindOf(value))}`))
-}
-
 /** Applies a function to the value. A throw is a `ConversionFailed`. */
 export function map<A, B>(f: (value: A) => B): (mapper: Mapper<A>) => Mapper<B> {
-  if (typeof f !== 'function') return notAFunction('map', f)
+  if (typeof f !== 'function') return refusing(`map takes a function, got ${aKind(kindOf(f))}`)
   return (mapper) =>
     following(mapper, (scope, input) => (value, run) => {
       try {
@@ -48,16 +44,20 @@ export function map<A, B>(f: (value: A) => B): (mapper: Mapper<A>) => Mapper<B> 
 
 /** Applies a converter to the value. A `Left` or a throw is a `ConversionFailed`. */
 export function mapWith<A, B>(converter: Converter<A, B>): (mapper: Mapper<A>) => Mapper<B> {
-  if (typeof converter !== 'function') return notAFunction('mapWith', converter)
+  if (typeof converter !== 'function')
+    return refusing(`mapWith takes a function, got ${aKind(kindOf(converter))}`)
   return (mapper) =>
     following(mapper, (scope, input) => {
       const fail = (run: Run, what: string, cause: unknown): typeof FAILED =>
         report(run, conversionFault(scope, input, what, cause))
       return (value, run) => {
         try {
-          const result = converter(value) as Either<unknown, B> | undefined
+          const result = converter(value) as
+            Either<unknown, B> | (Promise<unknown> & { _tag?: never }) | undefined
           if (result?._tag === 'Right') return result.right
           if (result?._tag === 'Left') return fail(run, 'the converter refused', result.left)
+          // Nobody else will hear of it if an async converter rejects.
+          if (result instanceof Promise) result.catch(() => undefined)
           return fail(run, 'the converter must give an Either (or use map), but gave none for', result)
         } catch (cause) {
           return fail(run, 'the converter threw on', cause)
@@ -70,10 +70,10 @@ export function mapWith<A, B>(converter: Converter<A, B>): (mapper: Mapper<A>) =
 export function attempt<A>(mapper: Mapper<A>): Mapper<Either<MappingError, A>> {
   const bind = bindOf(mapper)
   return mapperOf((scope) => {
-    const faultsBefore = scope.survey.faults.length
+    const findings = findingsFrom(scope)
     const bound = bind(scope)
     // A document's keys are a part of its row.
-    if (scope.layout.source === 'json') setAside(scope, faultsBefore)
+    if (scope.layout.source === 'json') findings.setAside()
     return {
       ...bound,
       read: (row, run) => {

@@ -1,7 +1,7 @@
 // Values that stand in: for no column at all, for NULL, and for columns that are missing.
 import type { output } from '../column/column-type.js'
-import { columnless, type Bind, type Bound, type Reader, type Scope } from './binding.js'
-import { conversionFault, invalid, report, setAside } from './faults.js'
+import { columnless, type Bound, type Reader, type Run, type Scope } from './binding.js'
+import { conversionFault, findingsFrom, invalid, report } from './faults.js'
 import { bindOf, isMapper, mapperOf, type Mapper } from './mapper.js'
 
 /** A value, or a function that is called each time one is needed. */
@@ -46,6 +46,7 @@ export function withDefault<B extends Narrow>(value: Fallback<B>): <A>(mapper: M
       if (bound.positions.length === 0) return bound
       const { read, isNull, cell } = bound
       const standIn = readerOf(value, scope, bound)
+      // The shortcut holds only while no combinator in between has replaced the field's `read`.
       if (cell?.read === read) return { ...bound, read: cell.readOr(standIn) }
       return { ...bound, read: (row, run) => (isNull(row, run) ? standIn(row, run) : read(row, run)) }
     })
@@ -60,21 +61,34 @@ export function nullable<A>(mapper: Mapper<A>): Mapper<A | null> {
 /** Stands in where none of the mapper's columns is in the result. A function is called each time. */
 export function ifMissing<B extends Narrow>(value: Fallback<B>): <A>(mapper: Mapper<A>) => Mapper<A | B> {
   return (mapper) =>
-    mapperOf(excusing(bindOf(mapper), (scope) => ({ read: readerOf(value, scope, NOTHING) })))
+    excusing(mapper, (scope, { read, lists }) => {
+      const standIn = readerOf(value, scope, NOTHING)
+      // Objects with one key need not have the same properties: a later one may bring children.
+      const hasChildren = ({ group }: Run): boolean => lists.some(({ slot }) => group?.childrenAt(slot))
+      return {
+        read: (row, run) => (hasChildren(run) ? read(row, run) : standIn(row, run)),
+        isNull: (_, run) => !hasChildren(run),
+        lists: lists.map((list) => ({ ...list, keyOf: () => null })),
+      }
+    })
 }
 
 /** Has a class's property left as it is where its column is not in the result. */
 export function optional<A>(mapper: Mapper<A>): Mapper<A> {
-  return mapperOf(excusing(bindOf(mapper), () => ({ isOmitted: true })))
+  return excusing(mapper, () => ({ isOmitted: true, isNull: () => true }))
 }
 
-function excusing(bind: Bind, standIn: (scope: Scope) => Partial<Bound>): Bind {
-  return (scope) => {
-    const faultsBefore = scope.survey.faults.length
+function excusing<A>(
+  mapper: Mapper<unknown>,
+  standIn: (scope: Scope, missing: Bound) => Partial<Bound>,
+): Mapper<A> {
+  const bind = bindOf(mapper)
+  return mapperOf((scope) => {
+    const findings = findingsFrom(scope)
     const bound = bind(scope)
     // A key is never excused: without its column, all rows would fold into one.
     if (bound.wanted === 0 || bound.positions.length > 0 || scope.isKey) return bound
-    setAside(scope, faultsBefore)
-    return { ...bound, isNull: () => true, lists: [], keyOf: bound.keyOf && (() => null), ...standIn(scope) }
-  }
+    findings.setAside()
+    return { ...bound, keyOf: bound.keyOf && (() => null), ...standIn(scope, bound) }
+  })
 }

@@ -53,9 +53,24 @@ export function isInvalid(fault: MappingError): boolean {
   return fault._tag === 'InvalidMapper'
 }
 
-/** Takes back the faults of the columns that were recorded since there were `count` of them. */
-export function setAside({ survey }: Scope, count: number): void {
-  survey.faults.push(...survey.faults.splice(count).filter(isInvalid))
+/** What has been found in a survey since `findingsFrom` was called. */
+export interface Findings {
+  /** Whether a mapper is ill-formed. */
+  readonly hasFlaw: () => boolean
+  /** Takes back the faults of the columns. Each row that needs their mapper still reports them. */
+  readonly setAside: () => void
+}
+
+/** Starts to watch what binding finds, for a combinator that is about to bind its parts. */
+export function findingsFrom({ survey: { faults, checks } }: Scope): Findings {
+  const [faultsBefore, checksBefore] = [faults.length, checks.length]
+  return {
+    hasFlaw: () => faults.slice(faultsBefore).some(isInvalid),
+    setAside: () => {
+      faults.push(...faults.splice(faultsBefore).filter(isInvalid))
+      for (const check of checks.slice(checksBefore)) check.isSetAside = true
+    },
+  }
 }
 
 /** An ill-formed mapper. */

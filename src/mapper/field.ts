@@ -14,14 +14,15 @@ import {
 } from './binding.js'
 import { cellTypeOf, type CellType } from './cell.js'
 import { advising, faultAt, faulty, invalid, refusalAt, report, subjectOf } from './faults.js'
-import { findColumn, rename, unopened } from './lookup.js'
+import { findColumn, rename } from './lookup.js'
 import { isMapper, mapperOf, type Mapper } from './mapper.js'
+import { unopened } from './unopened.js'
 
 const NULL_CELL = new Refusal(undefined, 'use nullable or withDefault')
 const JSON_NULL = /^\s*null\s*$/
 
 const TYPE_FOR: Partial<Record<Family, string>> = {
-  integer: 'int or long',
+  integer: 'long or int',
   numeric: 'decimal or double',
   float: 'double',
   boolean: 'boolean',
@@ -65,6 +66,7 @@ function bindField(type: CellType, ofNull: Refusal): Bind {
     const position = findColumn(scope)
     if (typeof position !== 'number') return { ...position, wanted: 1, isField: true }
     const column = scope.layout.columns[position] as Column
+    if (type.families?.includes('numeric')) scope.survey.numbers.push(position)
     const reading =
       column.type && !fits(type, column.type, scope)
         ? misfit(scope, position, type.name, column.type)

@@ -1,24 +1,31 @@
 // The combinators that fold a join's rows into parents and children.
-import { ELEMENT, type Bound, type KeyOf, type Reader, type Scope } from './binding.js'
-import { faultAt, invalid, isInvalid, report, subjectOf } from './faults.js'
+import { ELEMENT, type Bound, type KeyOf, type List, type Reader, type Scope } from './binding.js'
+import { faultAt, findingsFrom, invalid, report, subjectOf } from './faults.js'
 import { readList, settle } from './groups.js'
 import { keyAt, uniqueKey } from './keys.js'
-import { bindOf, mapperOf, type Mapper } from './mapper.js'
+import { bindOf, mapperOf, refusing, type Mapper } from './mapper.js'
 
-const NO_PROPERTIES = invalid("keyedBy takes the names of properties, as in keyedBy('id')")
 const NOTHING_TO_KEY = invalid('keyedBy applies to a struct or a ClassMapper')
 const UNKEYED_CHILD = invalid("many takes one field or a keyed mapper; add keyedBy('id') to the child")
+
+const PARTLY_KEYED_CHILD = invalid(
+  "many over a sum needs a key on each variant; add keyedBy('id') to the others",
+)
+const SHARED_KEY = invalid(
+  "a child of many is keyed by its parent's own key column, so that all but one would be lost; give it a prefix or other names",
+)
 
 /** Names the properties that identify an object. Rows with equal keys give one, filled from the first. */
 export function keyedBy(...properties: [string, ...string[]]): <A>(mapper: Mapper<A>) => Mapper<A> {
   const areNames = properties.length > 0 && properties.every((property) => typeof property === 'string')
-  if (!areNames) return () => mapperOf(NO_PROPERTIES)
+  if (!areNames) return refusing("keyedBy takes the names of properties, as in keyedBy('id')")
   return (mapper) => {
     const bind = bindOf(mapper)
     return mapperOf((scope) => {
-      const faultsBefore = scope.survey.faults.length
+      const findings = findingsFrom(scope)
       const bound = bind({ ...scope, keyedBy: scope.keyedBy ?? properties })
-      return bound.keyOf || isFlawedSince(scope, faultsBefore) ? bound : NOTHING_TO_KEY(scope)
+      // An ill-formed part has no key either. Saying so too would point away from the cause.
+      return bound.keyOf || findings.hasFlaw() ? bound : NOTHING_TO_KEY(scope)
     })
   }
 }
@@ -27,11 +34,11 @@ export function keyedBy(...properties: [string, ...string[]]): <A>(mapper: Mappe
 export function many<A>(child: Mapper<A>): Mapper<A[]> {
   const bind = bindOf(child)
   return mapperOf((scope) => {
-    const faultsBefore = scope.survey.faults.length
+    const findings = findingsFrom(scope)
     const bound = bind({ ...scope, path: [...scope.path, ELEMENT], keyedBy: undefined })
-    const keyOf = bound.keyOf ?? (bound.isField ? keyAt(scope.layout, bound.positions) : undefined)
-    if (!keyOf && !scope.survey.opens)
-      return isFlawedSince(scope, faultsBefore) ? bound : UNKEYED_CHILD(scope)
+    const keyOf = bound.keyOf ?? (bound.isField ? keyAt(scope, bound.positions) : undefined)
+    if (!keyOf && !scope.survey.opens) return findings.hasFlaw() ? bound : UNKEYED_CHILD(scope)
+    if (bound.isPartlyKeyed) return PARTLY_KEYED_CHILD(scope)
     const slot = scope.survey.slots++
     return {
       read: (_, run) => readList(run.group?.childrenAt(slot)?.items ?? [], settle, run),
@@ -41,11 +48,6 @@ export function many<A>(child: Mapper<A>): Mapper<A[]> {
       lists: [{ slot, keyOf: keyOf ?? (() => null), child: bound, isList: true }],
     }
   })
-}
-
-// An ill-formed part has no key either. Saying so too would point away from the cause.
-function isFlawedSince({ survey }: Scope, count: number): boolean {
-  return survey.faults.slice(count).some(isInvalid)
 }
 
 /** Gives a struct or an instance the key that the named ones of its properties make. */
@@ -69,7 +71,10 @@ export function withKey(
   // Where a key's column is missing, each row is a group of its own, and reports that when it is read.
   const isWhole = names.every((name) => properties.get(name)?.positions.length)
   if (!isWhole || position === undefined) return { ...whole, keyOf: uniqueKey }
-  const keyOf = keyAt(scope.layout, positions)
+  const sharesKey = ({ isList, child }: List): boolean =>
+    isList && (child.keyPositions?.every((each) => positions.includes(each)) ?? false)
+  if (whole.lists.some(sharesKey)) return SHARED_KEY(scope)
+  const keyOf = keyAt(scope, positions)
   const isNull: Bound['isNull'] = (row) => keyOf(row) === null
   const read: Reader = (row, run) => {
     if (!isNull(row, run)) return whole.read(row, run)
@@ -77,14 +82,15 @@ export function withKey(
     const details = { _tag: 'TypeMismatch', message, expected: 'a key', actual: 'NULL', value: null } as const
     return report(run, faultAt({ ...scope, path: [...scope.path, ...names.slice(0, 1)] }, position, details))
   }
-  return { ...whole, keyOf, isNull, read }
+  return { ...whole, keyOf, keyPositions: positions, isNull, read }
 }
 
 /** A keyed part keeps its lists to itself: they fill only from the rows that have its key. */
 export function asPart(scope: Scope, part: Bound): Bound {
+  // Each part takes a slot, so that a list has the same one whatever keys an object has.
+  const slot = scope.survey.slots++
   if (!part.keyOf || part.lists.length === 0) return part
   const keyOf: KeyOf = part.keyOf
-  const slot = scope.survey.slots++
   const read: Reader = (row, run) => {
     const siblings = run.group?.childrenAt(slot)
     const group = siblings?.items[siblings.indexOf(keyOf(row))]

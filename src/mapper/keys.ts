@@ -1,15 +1,18 @@
 // Turns cells into keys that `===` compares by value.
 import { Buffer } from 'node:buffer'
+import { Refusal } from '../column/column-type.js'
 import { canonicalNumber } from '../column/digits.js'
-import { JsonNode, JsonNumber } from '../column/json-text.js'
-import type { KeyOf, Layout } from './binding.js'
+import { JsonNode, JsonNumber, parseJson } from '../column/json-text.js'
+import type { KeyOf, Scope } from './binding.js'
 
 /** The key that the cells at these positions make. It is NULL where all of them are. */
-export function keyAt(layout: Layout, positions: readonly number[]): KeyOf {
+export function keyAt({ layout, survey }: Scope, positions: readonly number[]): KeyOf {
   const parts = positions.map((position): KeyOf => {
-    if (layout.source !== 'sql') return (row) => keyOfValue(row[position])
-    if (layout.columns[position]?.type?.family !== 'numeric') return (row) => row[position]
-    return (row) => (row[position] === null ? null : canonicalNumber(row[position] as string))
+    const family = layout.columns[position]?.type?.family
+    if (family === 'json') return (row) => keyOfDocument(row[position] as string | null)
+    const isNumber = family ? family === 'numeric' : survey.numbers.includes(position)
+    if (isNumber) return (row) => keyOfNumber(row[position])
+    return family ? (row) => row[position] : (row) => keyOfValue(row[position])
   })
   if (parts.length > 1) return (row) => compositeKey(parts.map((part) => part(row)))
   return parts[0] ?? (() => '')
@@ -20,27 +23,48 @@ export function uniqueKey(): symbol {
   return Symbol()
 }
 
-/** One key for several. Each part carries its length, so that no two lists of parts run together. */
-export function compositeKey(parts: readonly unknown[]): string | null {
+/** One key for several. Each part carries its kind and length, so that no two lists of parts look alike. */
+export function compositeKey(parts: readonly unknown[]): string | symbol | null {
   if (parts.every((part) => part === null)) return null
   let key = ''
   for (const part of parts) {
+    if (typeof part === 'symbol') return part
     const text = String(part)
-    key += part === null ? '-' : `${text.length}:${text}`
+    key += `${text.length}${typeof part}${text}`
   }
   return key
 }
 
+function keyOfDocument(text: string | null): unknown {
+  const document = text === null ? null : parseJson(text)
+  return document instanceof Refusal ? uniqueKey() : keyOfValue(document)
+}
+
 // No text of PostgreSQL's holds '\0', so what starts with it meets no key that is a string.
+function keyOfNumber(value: unknown): unknown {
+  if (typeof value !== 'string' && typeof value !== 'bigint') return keyOfValue(value)
+  const number = Number(value)
+  const digits = canonicalNumber(String(value))
+  return !Number.isNaN(number) && canonicalNumber(String(number)) === digits ? number : `\0${digits}`
+}
+
 function keyOfValue(value: unknown): unknown {
   if (Number.isNaN(value)) return '\0NaN'
   if (typeof value !== 'object' || value === null) return value ?? null
-  if (value instanceof JsonNumber) {
-    const number = Number(value.text)
-    const digits = canonicalNumber(value.text)
-    return canonicalNumber(String(number)) === digits ? number : `\0${digits}`
-  }
+  if (value instanceof JsonNumber) return keyOfNumber(value.text)
   if (value instanceof JsonNode) return `\0${value.text}`
   if (value instanceof Uint8Array) return `\0${Buffer.from(value).toString('hex')}`
-  return `\0${JSON.stringify(value, (_, part: unknown) => (typeof part === 'bigint' ? `\0${part}` : part))}`
+  return `\0${JSON.stringify(value, comparable)}`
+}
+
+const identities = new WeakMap<object, number>()
+let identityCount = 0
+
+// An instance with no `toJSON` may hide its state, so it equals only itself: better two objects than one lost.
+function comparable(_: string, part: unknown): unknown {
+  if (typeof part === 'bigint') return `\0${part}`
+  if (typeof part !== 'object' || part === null || Array.isArray(part)) return part
+  if ([Object.prototype, null].includes(Object.getPrototypeOf(part) as object | null)) return part
+  if (!identities.has(part)) identities.set(part, identityCount++)
+  return `\0#${identities.get(part)}`
 }

@@ -1,9 +1,9 @@
 // Which column a field reads, and the combinators that have a say in it.
-import { Refusal } from '../column/column-type.js'
+
 import { aKind, kindOf } from '../column/values.js'
-import { isNullAt, type Bound, type Row, type Scope } from './binding.js'
-import { faultAt, faulty, invalid, refusalAt, report, subjectOf } from './faults.js'
-import { bindOf, mapperOf, type Mapper } from './mapper.js'
+import type { Bound, Scope } from './binding.js'
+import { faultAt, faulty, invalid } from './faults.js'
+import { bindOf, mapperOf, refusing, type Mapper } from './mapper.js'
 import { closestTo, positionsOf } from './names.js'
 
 type Modifier = <A>(mapper: Mapper<A>) => Mapper<A>
@@ -27,19 +27,6 @@ export function prefixed(prefix: string): Modifier {
     const bind = bindOf(mapper)
     return mapperOf((scope) => bind({ ...scope, prefix: scope.prefix + prefix }))
   }
-}
-
-/** Makes each column that the mapper does not read an `UnexpectedColumn`. */
-export function exact<A>(mapper: Mapper<A>): Mapper<A> {
-  const bind = bindOf(mapper)
-  return mapperOf((scope) => {
-    scope.survey.exact.push(scope)
-    return bind(scope)
-  })
-}
-
-function refusing(message: string): Modifier {
-  return () => mapperOf(invalid(message))
 }
 
 function pointing(combinator: string, targetIn: (scope: Scope) => string | number): Modifier {
@@ -103,7 +90,8 @@ export function missing(scope: Scope, finding: string, column?: string): Bound {
     closest === undefined
       ? `the ${nounIn(scope)}s are: ${listed.join(', ') || 'none'}${rest}`
       : `did you mean ${JSON.stringify(closest)}?`
-  const message = `${finding}; ${advice}`
+  const givesNone = available.length === 0 && scope.layout.source === 'sql'
+  const message = `${finding}; ${givesNone ? 'the statement gives no columns: add returning, or use update' : advice}`
   return faulty(
     scope,
     faultAt(scope, undefined, { _tag: 'MissingColumn', message, available, ...naming(column) }),
@@ -116,32 +104,3 @@ function ambiguous(scope: Scope, positions: number[], message: string, column?: 
 }
 
 const naming = (column: string | undefined): { column?: string } => (column === undefined ? {} : { column })
-
-/**
- * What a mapper of several columns is on an element: it asks for elements of its kind to be opened, and
- * is itself left with NULL and with the values of other kinds.
- */
-export function unopened(scope: Scope, kind: 'object' | 'array'): Bound {
-  scope.survey.opens = kind
-  const expected = aKind(kind)
-  const type = scope.layout.columns[0]?.type
-  if (type && !['json', 'text', 'custom'].includes(type.family)) {
-    const advice = 'use a column type, or make JSON of it with to_json'
-    const message = `${subjectOf(scope, 0)} is ${type.name}, expected ${expected}; ${advice}`
-    faulty(scope, faultAt(scope, 0, { _tag: 'TypeMismatch', message, expected, actual: type.name }))
-  }
-  const isNull = (row: Row): boolean => isNullAt(row, 0)
-  const adviceFor = (row: Row): string | undefined =>
-    isNull(row)
-      ? 'use nullable, or give json_agg a filter that leaves it out'
-      : type && 'make JSON of it with to_json'
-  return {
-    read: (row, run) =>
-      report(run, refusalAt(scope, 0, expected, row[0], new Refusal(undefined, adviceFor(row)))),
-    isNull,
-    positions: [0],
-    wanted: 1,
-    lists: [],
-    keyOf: scope.keyedBy && (() => null),
-  }
-}

@@ -44,6 +44,11 @@ export function mapperOf<A>(bind: Bind): Mapper<A> {
   return new RowMapper(bind) as unknown as Mapper<A>
 }
 
+/** What a combinator is when its own argument is wrong. */
+export function refusing(message: string): <A>() => Mapper<A> {
+  return () => mapperOf(invalid(message))
+}
+
 /** Whether `mapperOf` made the value. */
 export function isMapper(value: unknown): value is Mapper<unknown> {
   return value instanceof RowMapper

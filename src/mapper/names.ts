@@ -41,6 +41,17 @@ export function closestTo(name: string, candidates: readonly string[]): string |
   return best.candidate
 }
 
+/** Says which option is a misspelling of a known one, if any is. Other properties are no mistake. */
+export function slipIn(options: object | undefined, known: readonly string[]): string | undefined {
+  for (const given in options) {
+    const isMeant = (name: string): boolean =>
+      !(name in options) && slipsBetween(loosely(name), loosely(given), MOST_SLIPS) < Infinity
+    const meant = known.includes(given) ? undefined : known.find(isMeant)
+    if (meant) return `there is no option ${given}; did you mean ${meant}?`
+  }
+  return undefined
+}
+
 // A slip adds, drops or changes a letter, or swaps two. More than `allowed` of them give Infinity.
 function slipsBetween(a: string, b: string, allowed: number): number {
   if (a === b) return 0

@@ -4,7 +4,7 @@ import { JsonContainer } from '../column/json-text.js'
 import { aKind, kindOf } from '../column/values.js'
 import { sealed, type MappingError } from '../error/errors.js'
 import { columnless, type Bound, type Layout, type Row } from './binding.js'
-import { Collector, errorOfColumns } from './collector.js'
+import { Collector, errorOfColumns, thrownAt } from './collector.js'
 import { report } from './faults.js'
 import { Plans, probeOf, TOP, type Plan } from './plan.js'
 import { keepShapeOf } from './shapes.js'
@@ -59,11 +59,6 @@ function notA(expected: string, value: unknown): MappingError {
 }
 
 const NOT_A_ROW: Bound = columnless(([value], run) => report(run, notA('an object', value)))
-
-function thrownAt(row: number, cause: unknown): MappingError {
-  const message = "a getter or an iterator threw; see the error's cause"
-  return sealed({ _tag: 'ConversionFailed', message, path: [], also: [], cause } as const, { row })
-}
 
 /** Reads objects as the rows of one result. */
 export function decodeObjects<A>(plans: Plans, objects: Iterable<unknown>): Either<MappingError, A[]> {

@@ -1,8 +1,7 @@
 // Binds a whole mapper to a layout, once.
 import type { MappingError, Path } from '../error/errors.js'
 import type { Bind, Bound, Column, Layout, Scope, Survey } from './binding.js'
-import { failing, faultAt, invalid, isInvalid, subjectOf } from './faults.js'
-import { loosely } from './names.js'
+import { failing, invalid, isInvalid } from './faults.js'
 
 /** A whole mapper, bound. Where the columns have faults, `bound` reports them for every row. */
 export interface Plan {
@@ -28,7 +27,7 @@ const UNKEYED_PARENT = invalid(
 
 /** Matches the names, checks the types and picks each cell's reader. */
 export function planOf(bind: Bind, layout: Layout, { path, within }: Place): Plan {
-  const survey: Survey = { faults: [], exact: [], slots: 0 }
+  const survey: Survey = { faults: [], checks: [], numbers: [], slots: 0 }
   const scope: Scope = {
     layout,
     survey,
@@ -42,20 +41,14 @@ export function planOf(bind: Bind, layout: Layout, { path, within }: Place): Pla
   }
   const bound = bind(scope)
   if (bound.lists.length > 0 && !bound.keyOf) UNKEYED_PARENT(scope)
-  const all = survey.faults.concat(survey.exact.flatMap((exact) => unreadColumns(exact, bound)))
+  const all = survey.faults
+  for (const { faultsOf, isSetAside } of survey.checks) {
+    const found = faultsOf(bound)
+    if (!isSetAside) for (const fault of found) all.push(fault)
+  }
   const faults = all.some(isInvalid) ? all.filter(isInvalid) : all
   const isKeyed = bound.keyOf !== undefined
   return { layout, survey, faults, isKeyed, bound: faults.length > 0 ? failing(faults) : bound }
-}
-
-// An `exact` inside a larger mapper answers for the columns with its prefix, whichever part reads them.
-function unreadColumns(scope: Scope, whole: Bound): MappingError[] {
-  const read = new Set(whole.positions)
-  return scope.layout.columns.flatMap(({ name }, position) => {
-    if (read.has(position) || !loosely(name).startsWith(loosely(scope.prefix))) return []
-    const message = `nothing reads ${subjectOf(scope, position)}; map it, leave it out, or drop exact`
-    return faultAt(scope, position, { _tag: 'UnexpectedColumn', message })
-  })
 }
 
 /** What holds of a mapper whatever its columns are: its own faults, and whether it has a key. */

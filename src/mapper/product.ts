@@ -4,8 +4,9 @@ import type { Bind, Bound, List, Reader, Scope } from './binding.js'
 import { builderOf, type Shape } from './builder.js'
 import { invalid } from './faults.js'
 import { asPart, withKey } from './folding.js'
-import { unopened } from './lookup.js'
+
 import { bindOf, isMapper, mapperOf, type Mapper } from './mapper.js'
+import { unopened } from './unopened.js'
 
 /** A mapper under a struct's key, a class's property or a tuple's index. */
 export interface Part {

@@ -1,11 +1,12 @@
 import { Refusal } from '../column/column-type.js'
 import { string } from '../column/text.js'
 import { FAILED, isNullAt, type Bound, type KeyOf, type List, type Row, type Scope } from './binding.js'
-import { invalid, refusalAt, report, setAside } from './faults.js'
+import { findingsFrom, invalid, refusalAt, report } from './faults.js'
 import { fieldOf } from './field.js'
 import { compositeKey, uniqueKey } from './keys.js'
-import { unopened } from './lookup.js'
+
 import { bindOf, mapperOf, type Mapper } from './mapper.js'
+import { unopened } from './unopened.js'
 import { flawIn } from './product.js'
 
 const UNLISTED = new Refusal('other text', 'add a variant for it')
@@ -21,10 +22,10 @@ export function sum<A>(column: string, variants: { [K in keyof A]: Mapper<A[K]> 
   return mapperOf((scope) => {
     if (scope.layout.isElement) return unopened(scope, 'object')
     const tag = bindTag({ ...scope, explicit: scope.prefix + column })
-    const faultsBefore = scope.survey.faults.length
+    const findings = findingsFrom(scope)
     const bounds = new Map(binds.map(([name, bind]) => [name, bind(scope)]))
     // A result has the columns of all variants, but an object has only the keys of its own.
-    if (scope.layout.source !== 'sql') setAside(scope, faultsBefore)
+    if (scope.layout.source !== 'sql') findings.setAside()
     return choosing(scope, tag, bounds)
   })
 }
@@ -41,7 +42,9 @@ function choosing(scope: Scope, tag: Bound, variants: ReadonlyMap<unknown, Bound
 
   const variantOf = (row: Row): Bound | undefined => variants.get(row[position])
   const keyOf: KeyOf = (row) => {
-    if (tag.positions.length > 0 && isNullAt(row, position)) return null
+    const isJoined = ({ keyPositions = [] }: Bound): boolean =>
+      keyPositions.some((each) => !isNullAt(row, each))
+    if (tag.positions.length > 0 && isNullAt(row, position) && !all.some(isJoined)) return null
     // A row whose variant has no key, or is unknown, must still be read.
     const key = variantOf(row)?.keyOf?.(row)
     return key === undefined ? uniqueKey() : key === null ? null : compositeKey([row[position], key])
@@ -66,5 +69,7 @@ function choosing(scope: Scope, tag: Bound, variants: ReadonlyMap<unknown, Bound
     wanted: all.reduce((count, bound) => count + bound.wanted, 0),
     lists: [...variants.values()].flatMap(listsOf),
     keyOf: isKeyed ? keyOf : undefined,
+    isPartlyKeyed:
+      isKeyed && [...variants.values()].some((variant) => !variant.keyOf || variant.isPartlyKeyed),
   }
 }
