@@ -74,6 +74,7 @@ export const long: ColumnType<bigint> = columnType({
   name: 'long',
   zero: 0n,
   families: ['integer', 'numeric'],
-  fromServer: () => longFromValue,
+  fromServer: ({ type }) =>
+    type.family === 'integer' ? (cell: string | number) => BigInt(cell) : longFromValue,
   fromValue: longFromValue,
 })

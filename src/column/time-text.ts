@@ -50,6 +50,24 @@ export function parseMoment(text: string): Moment | undefined {
   return Number.isNaN(seconds + micros) ? undefined : { seconds, micros }
 }
 
+/**
+ * The milliseconds of what the server writes for nearly every `timestamptz`: a year of four digits and an
+ * offset of whole hours. Any other form gives `NaN`. It trusts the server, and so needs half the time.
+ */
+export function usualMillis(text: string): number {
+  const zone = text.length - 3
+  const sign = text.charCodeAt(zone)
+  if (text.charCodeAt(4) !== MINUS || zone < 19 || (sign !== PLUS && sign !== MINUS)) return NaN
+  const days = daysSince1970(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8))
+  const hours = pairAt(text, 11) + (sign === PLUS ? -1 : 1) * pairAt(text, zone + 1)
+  let millis = 0
+  for (let at = 20; at < 23; at++) millis = millis * 10 + (at < zone ? text.charCodeAt(at) ^ ZERO : 0)
+  return (days * DAY + hours * 3600 + pairAt(text, 14) * 60 + pairAt(text, 17)) * 1000 + millis
+}
+
+const pairAt = (text: string, at: number): number =>
+  (text.charCodeAt(at) ^ ZERO) * 10 + (text.charCodeAt(at + 1) ^ ZERO)
+
 /** Writes a moment as `toISOString` would, but with six fraction digits and for any year. */
 export function formatMoment({ seconds, micros }: Moment): string {
   const cycles = Math.floor(seconds / (CYCLE_DAYS * DAY))

@@ -1,5 +1,5 @@
 import { columnType, Refusal, WRONG_KIND, type ColumnType, type Scalar } from './column-type.js'
-import { formatMoment, parseMoment } from './time-text.js'
+import { formatMoment, parseMoment, usualMillis } from './time-text.js'
 
 /** A date from the server in a form that cannot be read safely, since day and month may be swapped. */
 export const OTHER_DATE_STYLE = new Refusal('a date in a DateStyle other than ISO', "set DateStyle to 'ISO'")
@@ -18,10 +18,12 @@ function timeType<A>(
   scalar: Pick<Scalar<A>, 'name' | 'families'>,
   fromText: (text: string, malformed: Refusal) => A | Refusal,
   fromDate: (date: Date) => A | Refusal,
+  fromTimestamptz?: (text: string) => A | Refusal,
 ): ColumnType<A> {
   return columnType({
     ...scalar,
     fromServer: ({ type }) => {
+      if (fromTimestamptz && type.name === 'timestamptz') return fromTimestamptz
       const malformed = type.family === 'custom' ? NOT_ISO : OTHER_DATE_STYLE
       return (text: string) => fromText(text, malformed)
     },
@@ -47,6 +49,10 @@ export const timestamp: ColumnType<Date> = timeType(
   { name: 'timestamp', families: ['timestamp', 'date'] },
   dateFromText,
   (date) => date,
+  (text) => {
+    const millis = usualMillis(text)
+    return Number.isNaN(millis) ? dateFromText(text, OTHER_DATE_STYLE) : new Date(millis)
+  },
 )
 
 function isoFromText(text: string, malformed: Refusal): string | Refusal {
