@@ -11,7 +11,7 @@ export interface Timing {
   readonly ratio: readonly [number, number, number]
 }
 
-const ROUNDS = Number(process.env.ROUNDS ?? 21)
+const ROUNDS = Number(process.env.ROUNDS ?? 31)
 const WARM_UP_ROUNDS = 2
 
 // One value of each contender stays alive, as in an application. A forced collection would otherwise make

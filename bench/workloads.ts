@@ -98,33 +98,40 @@ async function wide() {
   )
 }
 
+const BY_ID = 'select * from users where id = $1'
+const SLICES = 20
+
+const inTurn = (find: (id: number) => Promise<unknown>) => async () => {
+  const found = []
+  for (let id = 1; id <= 2000 / SLICES; id++) found.push(await find(id))
+  return found
+}
+const findingByHand = inTurn(async (id) => byHand((await sql.unsafe(BY_ID, [id], { prepare: true }))[0]!))
+const finding = (mapper: () => rowfold.Mapper<unknown>) =>
+  inTurn(async (id) => orThrow(await db.queryForObject(BY_ID, [id], mapper())()))
+
 async function single() {
-  const query = 'select * from users where id = $1'
-  const inTurn = (find: (id: number) => Promise<unknown>) => async () => {
-    const found = []
-    for (let id = 1; id <= 100; id++) found.push(await find(id))
-    return found
+  const contenders = {
+    [BASELINE]: findingByHand,
+    'hand-written, with a template': inTurn(async (id) =>
+      byHand((await sql`select * from users where id = ${id}`)[0]!),
+    ),
+    'rowfold, struct': finding(() => Users),
+    'rowfold, struct and a template': inTurn(async (id) =>
+      orThrow(await db.queryForObject(sql`select * from users where id = ${id}`, Users)()),
+    ),
+    'rowfold, ClassMapper.of in the call': finding(() => ClassMapper.of(User)),
   }
-  const finding = (mapper: () => rowfold.Mapper<unknown>) =>
-    inTurn(async (id) => orThrow(await db.queryForObject(query, [id], mapper())()))
-  await compare(
-    'One row, 2,000 queries in turn',
-    {
-      [BASELINE]: inTurn(async (id) => byHand((await sql.unsafe(query, [id], { prepare: true }))[0]!)),
-      'hand-written, with a template': inTurn(async (id) =>
-        byHand((await sql`select * from users where id = ${id}`)[0]!),
-      ),
-      'rowfold, struct': finding(() => Users),
-      'rowfold, struct and a template': inTurn(async (id) =>
-        orThrow(await db.queryForObject(sql`select * from users where id = ${id}`, Users)()),
-      ),
-      'rowfold, ClassMapper.of in the call': finding(() => ClassMapper.of(User)),
-      'rowfold, the same with fields': finding(() => ClassMapper.of(User, { fields: { id: int } })),
-      'rowfold, struct built in the call': finding(() => structOfUser(rowfold)),
-    },
-    [],
-    20,
-  )
+  await compare('One row, 2,000 queries in turn', contenders, [], SLICES)
+}
+
+async function rebuilt() {
+  const contenders = {
+    [BASELINE]: findingByHand,
+    'rowfold, struct': finding(() => structOfUser(rowfold)),
+    'rowfold, ClassMapper with fields': finding(() => ClassMapper.of(User, { fields: { id: int } })),
+  }
+  await compare('One row, 2,000 queries in turn, each with a mapper built anew', contenders, [], SLICES)
 }
 
 const Track = keyedBy('id')(struct({ id: field(int), name: field(string), seconds: field(int) }))
@@ -191,4 +198,4 @@ async function stream() {
   )
 }
 
-export const WORKLOADS = { list, wide, single, fold, objects, growth, stream }
+export const WORKLOADS = { list, wide, single, rebuilt, fold, objects, growth, stream }

@@ -2,8 +2,8 @@
 // failure that comes after the loop was left, and an abandoned one keeps a transaction from ending.
 import { left } from 'fp-ts/lib/Either.js'
 import type { QueryFailed } from '../error/errors.js'
-import type { Row } from '../mapper/binding.js'
-import { closeSignal, onTheWire, type DriverColumn } from './driver.js'
+import type { Column, Row } from '../mapper/binding.js'
+import { closeSignal, onTheWire } from './driver.js'
 import { aborted, refusal } from './failure.js'
 import { send, type Answer, type Context } from './session.js'
 import type { Statement } from './statement.js'
@@ -11,7 +11,7 @@ import type { Statement } from './statement.js'
 /** An open cursor. It fetches a batch only when it is asked for one. */
 export class Cursor {
   /** Filled before the first batch. */
-  readonly columns: DriverColumn[] = []
+  readonly columns: Column[] = []
   /** Why it was closed before its end, unless its reader did that. */
   interruption: QueryFailed | undefined
   private readonly done: Promise<void>

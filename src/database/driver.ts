@@ -1,7 +1,7 @@
 // The parts of postgres.js that its declarations leave out, and how rowfold asks it for the server's text.
 import postgres, { type ISql } from 'postgres'
-import { sqlTypeOf, wireFormOf } from '../column/sql-types.js'
-import type { Layout, Row } from '../mapper/binding.js'
+import { sqlTypeOf, wireFormOf, type SqlType } from '../column/sql-types.js'
+import type { Column, Row } from '../mapper/binding.js'
 
 type Parser = (text: string) => unknown
 
@@ -57,7 +57,8 @@ export function driverOf(sql: ISql): Driver | undefined {
 }
 
 interface Stock {
-  readonly parsers: Record<ReturnType<typeof wireFormOf>, Parser | null>
+  readonly integer: Parser | null
+  readonly boolean: Parser | null
   readonly close: unknown
 }
 
@@ -65,16 +66,12 @@ const INT4 = 23
 const BOOL = 16
 let stock: Stock | undefined
 
-// The caller's instance may have replaced these, and a transaction does not show them. This instance
-// never connects; its options keep a bad PG* variable of the process out of it.
+// The caller's instance may have replaced these, and a transaction does not show them. This one never connects.
 function stockOf(): Stock {
   if (stock) return stock
   const { options, CLOSE } = postgres({ host: 'unused', port: 1, ssl: false, max: 1 })
   const parsers = options.parsers as Record<number, Parser | undefined>
-  return (stock = {
-    parsers: { number: parsers[INT4] ?? null, boolean: parsers[BOOL] ?? null, text: null },
-    close: CLOSE,
-  })
+  return (stock = { integer: parsers[INT4] ?? null, boolean: parsers[BOOL] ?? null, close: CLOSE })
 }
 
 /** What a cursor's callback returns to close it. */
@@ -83,24 +80,19 @@ export function closeSignal(): unknown {
 }
 
 /** Has a query give rows as arrays of cells in their wire form, and puts its columns into `columns`. */
-export function onTheWire(query: DriverQuery, columns: DriverColumn[]): DriverQuery {
-  const { parsers } = stockOf()
+export function onTheWire(query: DriverQuery, columns: Column[]): DriverQuery {
+  const { integer, boolean } = stockOf()
   return query
     .values()
     .transform(false)
-    .parsers((column, position) => {
+    .parsers((given, position) => {
       // No other hook is told the columns of a prepared statement that runs again.
-      columns[position] = column
-      return parsers[wireFormOf(sqlTypeOf(column.type))]
+      const form = wireFormOf((columns[position] = columnOf(given)).type)
+      return form === 'text' ? null : form === 'number' ? integer : boolean
     })
 }
 
-/** The layout of a result's rows. */
-export function layoutOf(columns: readonly DriverColumn[] | null | undefined): Layout {
-  const describe = ({ name, _name, type, parser }: DriverColumn): Layout['columns'][number] => ({
-    name: _name ?? name,
-    type: sqlTypeOf(type),
-    parse: parser ?? undefined,
-  })
-  return { source: 'sql', columns: (columns ?? []).map(describe) }
+/** A column as mappers see it. */
+export function columnOf({ name, _name, type, parser }: DriverColumn): Column & { readonly type: SqlType } {
+  return { name: _name ?? name, type: sqlTypeOf(type), parse: parser ?? undefined }
 }

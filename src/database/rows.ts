@@ -1,9 +1,10 @@
 // Whole results.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import type { DbError, IncorrectResultSize, MappingError, ResultTooLarge } from '../error/errors.js'
+import type { Column } from '../mapper/binding.js'
 import { Collector, errorOfColumns } from '../mapper/collector.js'
 import type { Plan, Plans } from '../mapper/plan.js'
-import { layoutOf, onTheWire, type DriverColumn, type DriverResult } from './driver.js'
+import { columnOf, onTheWire, type DriverResult } from './driver.js'
 import { send, type Context } from './session.js'
 import type { Statement } from './statement.js'
 
@@ -15,14 +16,14 @@ export async function listOf<A, B>(
   finish: (values: A[]) => Either<DbError, B>,
 ): Promise<Either<DbError, B>> {
   const { maxRows } = context
-  const columns: DriverColumn[] = []
+  const columns: Column[] = []
   let collector = new Collector<A>()
   let plan: Plan | undefined
   let count = 0
 
   const sent = await send(context, (sql) =>
     onTheWire(statement(sql), columns).forEach((row) => {
-      plan ??= plans.for(layoutOf(columns))
+      plan ??= plans.for({ source: 'sql', columns })
       if (++count <= maxRows) collector.add(plan.bound, row)
       else if (count === maxRows + 1 && !collector.error) collector = new Collector()
     }),
@@ -36,7 +37,8 @@ export async function listOf<A, B>(
 
 /** Holds a mapper against the columns of a result that has no rows. */
 export function errorOfEmpty([result]: readonly DriverResult[], plans: Plans): MappingError | undefined {
-  return errorOfColumns(plans.for(layoutOf(result?.columns)).faults)
+  const columns = result?.columns?.map(columnOf) ?? []
+  return errorOfColumns(plans.for({ source: 'sql', columns }).faults)
 }
 
 /** Holds a mapper against a query's columns, and does not run the query. */

@@ -3,7 +3,7 @@ import type { DbError, QueryFailed } from '../error/errors.js'
 import { Collector, errorOfColumns } from '../mapper/collector.js'
 import type { Plan, Plans } from '../mapper/plan.js'
 import { Cursor } from './cursor.js'
-import { layoutOf } from './driver.js'
+
 import { errorOfEmpty } from './rows.js'
 import { obstacleIn, type Context } from './session.js'
 import type { Statement } from './statement.js'
@@ -29,7 +29,7 @@ export async function* streamOf<A>(
     for (let isLast = false; !isLast && !error;) {
       const step = await cursor.next()
       if (Array.isArray(step)) {
-        plan ??= plans.for(layoutOf(cursor.columns))
+        plan ??= plans.for({ source: 'sql', columns: cursor.columns })
         for (const row of step) collector.add(plan.bound, row)
         error = errorOfColumns(plan.faults)
       } else if (step._tag === 'Left') {
