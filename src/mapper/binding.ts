@@ -41,6 +41,7 @@ export interface Survey {
   opens?: 'object' | 'array'
   /** On an element: the mapper reads it with `array`. */
   takesArray?: boolean
+  /** The columns' names, and their loose forms, once a field has needed them. */
   names?: readonly string[]
   looseNames?: readonly string[]
 }
@@ -97,7 +98,7 @@ export interface List {
   readonly slot: number
   readonly keyOf: KeyOf
   readonly child: Bound
-  /** It is no keyed part that stands alone. */
+  /** True for `many`; false for a keyed part, which folds the same way but gives one object. */
   readonly isList: boolean
 }
 
