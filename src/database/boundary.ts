@@ -10,9 +10,9 @@ const SAVE = 'savepoint rowfold'
 const RELEASE = 'release savepoint rowfold'
 
 /** Whether a transaction that began on this session would be inside another. */
-export async function isInTransaction({ sql, parent, isPool }: Session): Promise<boolean> {
+export async function isInTransaction({ sql, isPool, isTransaction }: Session): Promise<boolean> {
   if (isPool) return false
-  if (parent ?? sql.savepoint) return true
+  if (isTransaction) return true
   // The caller may have sent `begin` on a reserved connection. The two times differ only after that.
   const [row] = (await sql
     .unsafe('select 1 where transaction_timestamp() <> statement_timestamp()')

@@ -21,7 +21,7 @@ export function queryFailed(cause: unknown, remark?: string): QueryFailed {
     ...(error.constraint_name !== undefined && { constraint: error.constraint_name }),
     cause,
   } as const
-  return sealed(failure, {})
+  return sealed(failure)
 }
 
 /** A statement that rowfold itself will not send. */

@@ -30,6 +30,11 @@ export class Session {
     return this.sql.reserve !== undefined
   }
 
+  /** It is a transaction of rowfold's or of the driver's. One that was begun by hand does not show. */
+  get isTransaction(): boolean {
+    return this.parent !== undefined || this.sql.savepoint !== undefined
+  }
+
   /** Has `idle` wait for the work. */
   track<A>(work: Promise<A>): Promise<A> {
     if (this.isPool) return work

@@ -3,7 +3,6 @@ import type { DbError, QueryFailed } from '../error/errors.js'
 import { Collector, errorOfColumns } from '../mapper/collector.js'
 import type { Plan, Plans } from '../mapper/plan.js'
 import { Cursor } from './cursor.js'
-
 import { errorOfEmpty } from './rows.js'
 import { obstacleIn, type Context } from './session.js'
 import type { Statement } from './statement.js'

@@ -54,8 +54,7 @@ export function batchOf(context: Context, text: string, sets: Sets): Promise<Eit
   if (COPY.test(text)) return Promise.resolve(left(copyUnsupported()))
   const sendAll = (inside: Context): ReturnType<typeof sendChunks> =>
     admit(inside, () => sendChunks(inside, text, sets))
-  const { parent, sql } = context.session
-  const needsTransaction = !parent && !sql.savepoint && sets.length > 0
+  const needsTransaction = !context.session.isTransaction && sets.length > 0
   return needsTransaction ? transact(context, sendAll, {}) : sendAll(context)
 }
 

@@ -12,11 +12,6 @@ import { bindOf, isMapper, type Mapper } from './mapper.js'
 
 const NULL_INSIDE = new Refusal(undefined, 'use nullable(field(...)) in place of the column type')
 const FEWER_DIMENSIONS = new Refusal('no further dimension', 'use one array(...) less')
-const NULL_DOCUMENT = new Refusal('NULL', 'use nullable or withDefault', {
-  path: [],
-  expected: 'array',
-  value: null,
-})
 const UNTYPED_TEXT: SqlType = { name: 'text', family: 'custom' }
 
 const bindInside = (reader: unknown): Bind =>
@@ -75,7 +70,7 @@ function bindArray(bind: Bind, scope: Scope, column: Column): ReadCell {
 
   const fromJson = (value: unknown, run: Run): unknown => {
     if (value instanceof JsonContainer && !value.keys) return elementsFrom('json').readAll(value.values, run)
-    return value instanceof Refusal ? value : value === null ? NULL_DOCUMENT : notAnArray(value)
+    return value instanceof Refusal ? value : notAnArray(value)
   }
   // Only `box` has elements with commas in them, and no quotes around them.
   const delimiter = type?.element?.name === 'box' ? ';' : ','
@@ -91,7 +86,8 @@ function bindArray(bind: Bind, scope: Scope, column: Column): ReadCell {
 }
 
 function notAnArray(value: unknown): Refusal {
-  return new Refusal(undefined, undefined, { path: [], expected: 'array', value })
+  const advice = value === null ? 'use nullable or withDefault' : undefined
+  return new Refusal(undefined, advice, { path: [], expected: 'array', value })
 }
 
 function elementOf(column: Column, layout: Layout): Column {

@@ -55,7 +55,7 @@ keepShapeOf(new Opener(new Plans(() => NOT_A_ROW, TOP), 'object'))
 function notA(expected: string, value: unknown): MappingError {
   const actual = kindOf(value)
   const message = `got ${value === null || value === undefined ? value : aKind(actual)}, expected ${expected}`
-  return sealed({ _tag: 'TypeMismatch', message, path: [], also: [], expected, actual, value } as const, {})
+  return sealed({ _tag: 'TypeMismatch', message, path: [], also: [], expected, actual, value } as const)
 }
 
 const NOT_A_ROW: Bound = columnless(([value], run) => report(run, notA('an object', value)))

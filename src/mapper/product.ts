@@ -4,7 +4,6 @@ import type { Bind, Bound, List, Reader, Scope } from './binding.js'
 import { builderOf, type Shape } from './builder.js'
 import { invalid } from './faults.js'
 import { asPart, withKey } from './folding.js'
-
 import { bindOf, isMapper, mapperOf, type Mapper } from './mapper.js'
 import { unopened } from './unopened.js'
 

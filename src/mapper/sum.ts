@@ -4,7 +4,6 @@ import { FAILED, isNullAt, type Bound, type KeyOf, type List, type Row, type Sco
 import { findingsFrom, invalid, refusalAt, report } from './faults.js'
 import { fieldOf } from './field.js'
 import { compositeKey, uniqueKey } from './keys.js'
-
 import { bindOf, mapperOf, type Mapper } from './mapper.js'
 import { unopened } from './unopened.js'
 import { flawIn } from './product.js'
@@ -41,10 +40,9 @@ function choosing(scope: Scope, tag: Bound, variants: ReadonlyMap<unknown, Bound
   }
 
   const variantOf = (row: Row): Bound | undefined => variants.get(row[position])
+  const identifying = [position, ...all.flatMap((bound) => bound.keyPositions ?? [])]
   const keyOf: KeyOf = (row) => {
-    const isJoined = ({ keyPositions = [] }: Bound): boolean =>
-      keyPositions.some((each) => !isNullAt(row, each))
-    if (tag.positions.length > 0 && isNullAt(row, position) && !all.some(isJoined)) return null
+    if (tag.positions.length > 0 && identifying.every((each) => isNullAt(row, each))) return null
     // A row whose variant has no key, or is unknown, must still be read.
     const key = variantOf(row)?.keyOf?.(row)
     return key === undefined ? uniqueKey() : key === null ? null : compositeKey([row[position], key])
