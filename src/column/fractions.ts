@@ -1,6 +1,7 @@
 import { columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
 import { canonicalNumber, parseDecimal, toBigInt } from './digits.js'
 import { JsonNumber } from './json-text.js'
+import { usualDouble } from './number-text.js'
 
 const FAMILIES = ['integer', 'numeric', 'float'] as const
 const NUMBER = /^(?:-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|NaN|-?Infinity)$/
@@ -10,7 +11,14 @@ const NOT_A_NUMBER = new Refusal('text that is not a number')
 const TOO_LARGE = new Refusal('a number too large for a double', 'use decimal')
 const INEXACT = new Refusal('a whole number that a double cannot hold exactly', 'use long or decimal')
 
+function doubleFromFloat(text: string): number {
+  const usual = usualDouble(text)
+  return Number.isNaN(usual) ? Number(text) : usual
+}
+
 function doubleFromText(text: string): number | Refusal {
+  const usual = usualDouble(text)
+  if (!Number.isNaN(usual)) return usual
   if (!NUMBER.test(text)) return NOT_A_NUMBER
   const value = Number(text)
   if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value
@@ -42,7 +50,7 @@ function floating(name: string): ColumnType<number> {
     name,
     zero: 0,
     families: FAMILIES,
-    fromServer: ({ type }) => (type.family === 'float' ? Number : doubleFromValue),
+    fromServer: ({ type }) => (type.family === 'float' ? doubleFromFloat : doubleFromValue),
     fromValue: doubleFromValue,
   })
 }
