@@ -1,5 +1,6 @@
 // Runs contenders in turn, round after round, and compares each with the baseline of the same round.
 import assert from 'node:assert/strict'
+import fc from 'fast-check'
 
 export type Contenders = Record<string, () => unknown>
 
@@ -49,11 +50,12 @@ export async function race(contenders: Contenders, slices = 1): Promise<Timing[]
     run,
     times: Array<number>(ROUNDS).fill(0),
   }))
-  for (let turn = 0; turn < (WARM_UP_ROUNDS + ROUNDS) * slices; turn++) {
+  // A new order for each turn, since a run inherits the heap and the caches of the one before it.
+  const shuffled = fc.shuffledSubarray(entries, { minLength: entries.length })
+  const orders = fc.sample(shuffled, { seed: 1, numRuns: (WARM_UP_ROUNDS + ROUNDS) * slices, unbiased: true })
+  for (let turn = 0; turn < orders.length; turn++) {
     const round = Math.floor(turn / slices) - WARM_UP_ROUNDS
-    // Each turn starts one further on, so that nobody always has the same place.
-    const start = turn % entries.length
-    for (const { run, times } of [...entries.slice(start), ...entries.slice(0, start)]) {
+    for (const { run, times } of orders[turn]!) {
       if (slices === 1) collectGarbage()
       const before = performance.now()
       const values = await run()

@@ -17,6 +17,7 @@ const {
   keyedBy,
   long,
   many,
+  map,
   prefixed,
   string,
   struct,
@@ -130,6 +131,10 @@ async function rebuilt() {
     [BASELINE]: findingByHand,
     'rowfold, struct': finding(() => structOfUser(rowfold)),
     'rowfold, ClassMapper with fields': finding(() => ClassMapper.of(User, { fields: { id: int } })),
+    'rowfold, struct with a new function': finding(() => map((user) => user)(structOfUser(rowfold))),
+    'rowfold, ClassMapper with a new function': finding(() =>
+      ClassMapper.of(User, { fields: { id: map((id: number) => id)(field(int)) } }),
+    ),
   }
   await compare('One row, 2,000 queries in turn, each with a mapper built anew', contenders, [], SLICES)
 }
