@@ -150,6 +150,21 @@ test("check runs nothing, and sees the server's names", async () => {
   assert.deepEqual(await list('select * from checked', field('the_n', int), camel), [])
 })
 
+test('one mapper follows the columns of each statement, and of a table that changes', async () => {
+  const mapper = struct({ a: field(int), b: field(int) })
+  for (const prepare of [true, false]) {
+    const on = database(connect({ max: 1, prepare }))
+    rightOf(await on.update('create temporary table changing as select 1 as a, 2 as b')())
+    for (let turn = 0; turn < 2; turn++) {
+      assert.deepEqual(await one('select * from changing', mapper, on), { a: 1, b: 2 })
+      assert.deepEqual(await one('select a, 0 as c, 3 as b from changing', mapper, on), { a: 1, b: 3 })
+    }
+    assert.deepEqual(await one('select * from changing', mapper, on), { a: 1, b: 2 })
+    rightOf(await on.update('alter table changing alter b type text')())
+    assertHas(await fault('select * from changing', mapper, on), { _tag: 'TypeMismatch', actual: 'text' })
+  }
+})
+
 test('wrong arguments say what to write', async () => {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- these calls are wrong on purpose
   const loose: any = db

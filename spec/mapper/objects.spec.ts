@@ -1,7 +1,18 @@
 import assert from 'node:assert/strict'
 import * as D from 'io-ts/lib/Decoder.js'
 import { test } from 'uvu'
-import { decodeAll, field, int, nullable, raw, string, struct, toDecoder, tuple } from '../../src/index.js'
+import {
+  decodeAll,
+  field,
+  int,
+  keyedBy,
+  nullable,
+  raw,
+  string,
+  struct,
+  toDecoder,
+  tuple,
+} from '../../src/index.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
 
 const User = struct({ id: field(int), fullName: nullable(field(string)) })
@@ -64,6 +75,29 @@ test('a throwing getter or iterator is a Left', () => {
     ),
     { _tag: 'ConversionFailed', cause },
   )
+})
+
+test('a long list keeps its length and its order, from an array or an iterator, folded or not', () => {
+  const Id = struct({ id: field(int) })
+  for (const length of [8191, 8192, 8193, 16384, 16385, 20000]) {
+    const objects = Array.from({ length }, (_, id) => ({ id }))
+    assert.deepEqual(rightOf(decodeAll(Id)(objects)), objects)
+    assert.deepEqual(rightOf(decodeAll(Id)(objects.values())), objects)
+    assert.deepEqual(rightOf(decodeAll(keyedBy('id')(Id))([...objects, ...objects])), objects)
+  }
+})
+
+test("an array's own iterator is followed", () => {
+  const objects = Object.assign([{ id: 1 }], { [Symbol.iterator]: () => [{ id: 2 }].values() })
+  assert.deepEqual(rightOf(decodeAll(field(int))(objects)), [2])
+})
+
+test('a copy is a plain object that owns its keys, whatever they are', () => {
+  for (const key of ['id', '0', 'toString', 'constructor', '__proto__', 'Object', '"]; throw 1; //\u2028']) {
+    const copy = rightOf(struct({ [key]: field(int) }).decode({ [key]: 1 }))
+    assert.equal(Object.getPrototypeOf(copy), Object.prototype)
+    assert.deepEqual(Object.getOwnPropertyDescriptors(copy), Object.getOwnPropertyDescriptors({ [key]: 1 }))
+  }
 })
 
 test('toDecoder composes with io-ts, whose draw then quotes no cell', () => {

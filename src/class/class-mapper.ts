@@ -1,11 +1,11 @@
 import type { CellReader } from '../column/io-ts.js'
 import { aKind, kindOf } from '../column/values.js'
 import type { Bind, Bound, Scope, Survey } from '../mapper/binding.js'
-import type { InstanceShape } from '../mapper/builder.js'
 import { faultAt, invalid, report } from '../mapper/faults.js'
 import { missing } from '../mapper/lookup.js'
-import { bindOf, mapperOf, type Mapper } from '../mapper/mapper.js'
+import { bindOf, mapperOf, recipeOf, type Mapper } from '../mapper/mapper.js'
 import { slipIn } from '../mapper/names.js'
+import type { InstanceShape } from '../mapper/output.js'
 import { combine, product } from '../mapper/product.js'
 import type { Skip } from './decorators.js'
 import { mapperOfProperty, type Rules } from './property.js'
@@ -72,19 +72,35 @@ export const ClassMapper = Object.freeze({
 
 function derive<T extends object>(target: new () => T, options: ClassMapperOptions<T>): Mapper<T> {
   const { defaultNullValueForPrimitives = true, strict = false, publicFields = false } = options
-  const fields = new Map(Object.entries(options.fields ?? {}).filter(([, reader]) => reader !== undefined))
-  const underWay = new WeakSet<Survey>()
+  const fields = Object.entries(options.fields ?? {}).filter(([, reader]) => reader !== undefined)
+  const ingredients: unknown[] = [
+    'class',
+    target,
+    target.name,
+    defaultNullValueForPrimitives,
+    strict,
+    publicFields,
+  ]
+  for (const [name, reader] of fields) ingredients.push(name, recipeOf(reader))
+
+  const underWay: Survey[] = []
   let bind: Bind | undefined
   return mapperOf((scope) => {
-    if (underWay.has(scope.survey))
+    if (underWay.includes(scope.survey))
       return invalid(`${nameOf(target)} contains itself, which no row can`)(scope)
     // Not before the first use: experimental decorators run after a class's static fields.
-    bind ??= foldRegistry(target, { fields, publicFields }, { defaultNullValueForPrimitives, strict })
-    underWay.add(scope.survey)
-    const bound = bind(scope)
-    underWay.delete(scope.survey)
-    return bound
-  })
+    bind ??= foldRegistry(
+      target,
+      { fields: new Map(fields), publicFields },
+      { defaultNullValueForPrimitives, strict },
+    )
+    underWay.push(scope.survey)
+    try {
+      return bind(scope)
+    } finally {
+      underWay.pop()
+    }
+  }, ingredients)
 }
 
 const nameOf = (target: Target): string => target.name || 'the class'

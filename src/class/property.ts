@@ -73,11 +73,19 @@ function fromCell({ initial, annotations }: Property, rules: Rules): Mapper<unkn
 }
 
 function givingOnly(expected: string, converted: Mapper<unknown>): Mapper<unknown> {
-  return following(converted, (scope, { positions: [position = 0] }) => (value, run) => {
-    if (typeof value === expected) return value
-    const actual = kindOf(value)
-    const finding = `the converter made ${aKind(actual)} of ${subjectOf(scope, position)}`
-    const message = `${finding}, but the property starts as ${aKind(expected)}`
-    return report(run, faultAt(scope, position, { _tag: 'TypeMismatch', message, expected, actual, value }))
-  })
+  return following(
+    converted,
+    ['givingOnly', expected],
+    (scope, { positions: [position = 0] }) =>
+      (value, run) => {
+        if (typeof value === expected) return value
+        const actual = kindOf(value)
+        const finding = `the converter made ${aKind(actual)} of ${subjectOf(scope, position)}`
+        const message = `${finding}, but the property starts as ${aKind(expected)}`
+        return report(
+          run,
+          faultAt(scope, position, { _tag: 'TypeMismatch', message, expected, actual, value }),
+        )
+      },
+  )
 }

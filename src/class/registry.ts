@@ -1,7 +1,7 @@
 // Finds out which properties of a class can be filled, and how.
 import { types } from 'node:util'
-import type { Setter } from '../mapper/builder.js'
 import { loosely } from '../mapper/names.js'
+import type { Setter } from '../mapper/output.js'
 import { construct, lineageOf, Skip, type Annotations, type Note } from './decorators.js'
 
 /** A property that can be filled. */
@@ -31,6 +31,8 @@ interface Sample {
   readonly instance: object
   readonly members: Members
   readonly notes: readonly Note[]
+  /** The properties that have a method or an accessor to set them. */
+  readonly settable: readonly string[]
   /** The initial values that have been looked up. */
   readonly initials: Map<string, unknown>
 }
@@ -46,7 +48,10 @@ function sampleOf(target: new () => object): Sample {
     const members = new Map(
       owners.flatMap((owner) => Object.entries(Object.getOwnPropertyDescriptors(owner))),
     )
-    samples.set(target, (sample = { instance, members, notes, initials: new Map() }))
+    const settable = [...members].flatMap(([member, descriptor]) =>
+      descriptor.set ? member : ((isMethod(descriptor) ? propertySetBy(member) : undefined) ?? []),
+    )
+    samples.set(target, (sample = { instance, members, notes, settable, initials: new Map() }))
   }
   return sample
 }
@@ -70,12 +75,12 @@ export function registryOf(target: new () => object, { fields, publicFields }: D
 
   const annotated = new Map<string, Annotations>()
   for (const { member, annotations, flaw } of sample.notes) {
-    const name = typeof member === 'string' && !flaw ? propertyOf(member, members) : undefined
+    const name = typeof member === 'string' && !flaw ? propertyOf(member, sample) : undefined
     if (name !== undefined) annotated.set(name, { ...annotated.get(name), ...annotations })
     else flaws.push(`${String(member ?? 'the class')} ${flaw ?? 'is decorated, but is no setter or field'}`)
   }
   for (const [name, reader] of fields)
-    annotated.set(propertyBehind(name, members), reader === Skip ? { isSkipped: true } : { reader })
+    annotated.set(propertyBehind(name, sample), reader === Skip ? { isSkipped: true } : { reader })
 
   const setters = settersOf(members, annotated)
   const backed = new Set([...setters.keys()].map(loosely))
@@ -101,15 +106,12 @@ export function registryOf(target: new () => object, { fields, publicFields }: D
 }
 
 /** The property that a decorator on this member speaks of. */
-function propertyOf(member: string, members: Members): string | undefined {
-  return isMethod(members.get(member)) ? propertySetBy(member) : propertyBehind(member, members)
+function propertyOf(member: string, sample: Sample): string | undefined {
+  return isMethod(sample.members.get(member)) ? propertySetBy(member) : propertyBehind(member, sample)
 }
 
 /** A field's property: that of its setter, as `setURL` is the setter of `_url`, and else its own. */
-function propertyBehind(field: string, members: Members): string {
-  const settable = [...members].flatMap(([member, descriptor]) =>
-    descriptor.set ? member : ((isMethod(descriptor) ? propertySetBy(member) : undefined) ?? []),
-  )
+function propertyBehind(field: string, { settable }: Sample): string {
   return settable.includes(field)
     ? field
     : (settable.find((name) => loosely(name) === loosely(field)) ?? field)

@@ -35,14 +35,17 @@ const isHex = (text: string): boolean => text.startsWith('\\x')
 const fromText = (text: string): Uint8Array | Refusal =>
   isHex(text) ? fromHex(text.slice(2)) : fromEscapes(text)
 
+function fromValue(value: unknown): Uint8Array | Refusal {
+  if (value instanceof Uint8Array) return new Uint8Array(value)
+  return typeof value === 'string' && isHex(value) ? fromText(value) : WRONG_KIND
+}
+
 /** A `bytea` column, in either `bytea_output`. */
 export const bytes: ColumnType<Uint8Array> = columnType({
   name: 'bytes',
   families: ['bytes'],
   fromServer: () => fromText,
-  fromValue: (value, isJson) => {
-    if (value instanceof Uint8Array) return new Uint8Array(value)
-    // Nearly any text is valid in the escape format, so only the server's JSON may use that.
-    return typeof value === 'string' && (isJson || isHex(value)) ? fromText(value) : WRONG_KIND
-  },
+  fromValue,
+  // Nearly any text is valid in the escape format, so only the server's JSON may use that.
+  fromJson: (value) => (typeof value === 'string' ? fromText(value) : fromValue(value)),
 })

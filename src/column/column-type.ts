@@ -47,13 +47,17 @@ export interface Scalar<A> {
   readonly zero?: A
   /** The built-in types that can fit; all of them where this is absent. */
   readonly families?: readonly Family[]
+  /** The arguments of the function that made it, where equal ones make an equal type. */
+  readonly madeOf?: readonly unknown[]
   /** Picks the reader of a column's cells, which come in their wire form. */
   readonly fromServer: (column: ServerColumn) => (cell: never) => A | Refusal
   /** Reads a value of a plain object or of a JSON document. */
-  readonly fromValue: (value: unknown, isJson: boolean) => A | Refusal
+  readonly fromValue: (value: unknown) => A | Refusal
+  /** Reads a value of a JSON document, where that differs. */
+  readonly fromJson?: (value: unknown) => A | Refusal
 }
 
-/** The reader of cells whose type already says that they fit. `field` knows it, and makes no call. */
+/** The reader of cells whose type already says that they fit. */
 export const asItIs = <A>(cell: A): A => cell
 
 const scalars = new WeakMap<object, Scalar<unknown>>()

@@ -1,10 +1,9 @@
 import { asItIs, columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
-import { digitsAt, parseDecimal, toBigInt } from './digits.js'
+import { parseDecimal, toBigInt } from './digits.js'
 import { JsonNumber } from './json-text.js'
-import { wireFormOf } from './sql-types.js'
+import { bigIntOf, usualWhole } from './number-text.js'
 
 const LARGEST_INT4 = 2 ** 31 - 1
-const SAFE_DIGITS = 15
 // As many digits as `numeric` holds. JSON can ask for far more in a few bytes, as in 1e999999999.
 const MOST_DIGITS = 131072
 
@@ -14,10 +13,8 @@ const TOO_LONG = new Refusal(`a number of more than ${MOST_DIGITS} digits`, 'use
 const UNSAFE = new Refusal('a number that may have lost digits', 'pass it as a bigint or a string')
 
 function wholeFromText(text: string): number | bigint | Refusal {
-  if (text.length <= SAFE_DIGITS) {
-    const value = text[0] === '-' ? 0 - digitsAt(text, 1, text.length) : digitsAt(text, 0, text.length)
-    if (!Number.isNaN(value)) return value
-  }
+  const usual = usualWhole(text)
+  if (!Number.isNaN(usual)) return usual
   const decimal = parseDecimal(text)
   if (!decimal) return NOT_FINITE
   if (decimal.exponent < 0) return FRACTION
@@ -45,10 +42,13 @@ function bounded(name: string, min: number, max: number, wider: string): ColumnT
     zero: 0,
     families: ['integer', 'numeric'],
     fromServer: ({ type }) => {
-      if (wireFormOf(type) === 'text') return (text: string) => fit(wholeFromText(text))
+      if (!type.wireForm) return (text: string) => fit(wholeFromText(text))
       return max >= LARGEST_INT4 ? asItIs<number> : fit
     },
-    fromValue: (value) => fit(wholeFromValue(value)),
+    fromValue: (value) =>
+      typeof value === 'number' && value >= min && value <= max && Number.isInteger(value)
+        ? value
+        : fit(wholeFromValue(value)),
   })
 }
 
@@ -65,8 +65,13 @@ export const int: ColumnType<number> = bounded('int', -(2 ** 31), LARGEST_INT4, 
 export const safeInt: ColumnType<number> = bounded('safeInt', 1 - 2 ** 53, 2 ** 53 - 1, 'long')
 
 function longFromValue(value: unknown): bigint | Refusal {
-  const whole = wholeFromValue(value)
-  return typeof whole === 'number' ? BigInt(whole) : whole
+  const whole = typeof value === 'bigint' ? value : wholeFromValue(value)
+  return typeof whole === 'number' ? bigIntOf(whole) : whole
+}
+
+function longFromInteger(text: string): bigint {
+  const usual = usualWhole(text)
+  return Number.isNaN(usual) ? BigInt(text) : bigIntOf(usual)
 }
 
 /** A whole number of any size, from an integer or `numeric` column. */
@@ -74,7 +79,6 @@ export const long: ColumnType<bigint> = columnType({
   name: 'long',
   zero: 0n,
   families: ['integer', 'numeric'],
-  fromServer: ({ type }) =>
-    type.family === 'integer' ? (cell: string | number) => BigInt(cell) : longFromValue,
+  fromServer: ({ type }) => (type.family === 'integer' && !type.wireForm ? longFromInteger : longFromValue),
   fromValue: longFromValue,
 })

@@ -37,7 +37,7 @@ export function scalarOfDecoder(candidate: unknown): Scalar<unknown> | undefined
       const read = driversReading.fromServer(column)
       return (cell) => decode(read(cell))
     },
-    fromValue: (value, isJson) => decode(driversReading.fromValue(value, isJson)),
+    fromValue: (value) => decode(driversReading.fromValue(value)),
   }
 }
 

@@ -20,6 +20,8 @@ export interface SqlType {
   readonly family: Family
   /** An array's element type. */
   readonly element?: SqlType
+  /** How its cells arrive, where that is not as the server's text. */
+  readonly wireForm?: 'number' | 'boolean' | undefined
 }
 
 // Each entry is `name:id:id of its array`, from pg_type. These ids are the same in every version.
@@ -44,11 +46,14 @@ const BUILT_IN: Partial<Record<Family, string>> = {
     regclass:2205:2210 regtype:2206:2211 regproc:24:1008`,
 }
 
+// The driver reads these straight from the bytes, with no loss.
+const WIRE_FORMS: Record<string, SqlType['wireForm']> = { int2: 'number', int4: 'number', bool: 'boolean' }
+
 const byId = new Map<number, SqlType>()
 for (const [family, entries] of Object.entries(BUILT_IN) as [Family, string][]) {
   for (const entry of entries.split(/\s+/)) {
     const [name = '', id, arrayId] = entry.split(':')
-    const element = { name, family }
+    const element = { name, family, wireForm: WIRE_FORMS[name] }
     byId.set(Number(id), element).set(Number(arrayId), { name: `${name}[]`, family: 'array', element })
   }
 }
@@ -56,15 +61,6 @@ for (const [family, entries] of Object.entries(BUILT_IN) as [Family, string][]) 
 /** The type that the server means by an id. */
 export function sqlTypeOf(id: number): SqlType {
   return byId.get(id) ?? { name: `type ${id}`, family: 'custom' }
-}
-
-/**
- * How a type's cells arrive. The driver reads these three straight from the bytes, with no loss;
- * every other type stays the server's text.
- */
-export function wireFormOf(type: SqlType): 'number' | 'boolean' | 'text' {
-  if (type.name === 'int4' || type.name === 'int2') return 'number'
-  return type.family === 'boolean' ? 'boolean' : 'text'
 }
 
 /** A cell from the server that is not NULL, in its wire form. */

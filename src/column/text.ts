@@ -27,6 +27,7 @@ export function literal<const V extends readonly [string, ...string[]]>(...value
   return columnType<V[number]>({
     name: values.map((value) => JSON.stringify(String(value))).join(' | '),
     families: ['text'],
+    madeOf: values,
     ...readingText((text) => (allowed.has(text) ? text : UNLISTED)),
   })
 }
@@ -48,6 +49,6 @@ export const uuid: ColumnType<UUID> = columnType({
 
 /** A converter for `mapWith` and `@MapWith`, with the same rule as `uuid`. */
 export const stringToUUID = (value: string): Either<unknown, UUID> => {
-  const read = anyUUID.fromValue(value, false)
+  const read = anyUUID.fromValue(value)
   return read instanceof Refusal ? left('not a UUID in the 8-4-4-4-12 form') : right(read)
 }

@@ -1,17 +1,19 @@
 // Turns the driver's cursor, which calls back, into one that is asked. The driver's own iterator hides a
 // failure that comes after the loop was left, and an abandoned one keeps a transaction from ending.
-import { left } from 'fp-ts/lib/Either.js'
+import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import type { QueryFailed } from '../error/errors.js'
-import type { Column, Row } from '../mapper/binding.js'
-import { closeSignal, onTheWire } from './driver.js'
+import type { Row } from '../mapper/binding.js'
+import { closeSignal, onTheWire, type DriverColumn, type DriverResult } from './driver.js'
 import { aborted, refusal } from './failure.js'
-import { send, type Answer, type Context } from './session.js'
+import { send, type Context } from './session.js'
 import type { Statement } from './statement.js'
+
+type Answer = Either<QueryFailed, readonly DriverResult[]>
 
 /** An open cursor. It fetches a batch only when it is asked for one. */
 export class Cursor {
   /** Filled before the first batch. */
-  readonly columns: Column[] = []
+  readonly columns: DriverColumn[] = []
   /** Why it was closed before its end, unless its reader did that. */
   interruption: QueryFailed | undefined
   private readonly done: Promise<void>
@@ -42,8 +44,10 @@ export class Cursor {
       )
     }
 
-    this.done = send(context, (sql) =>
-      onTheWire(statement(sql), this.columns).cursor(batchSize, (rows) => this.hold(rows)),
+    this.done = send(
+      context,
+      (sql) => onTheWire(statement(sql), this.columns).cursor(batchSize, (rows) => this.hold(rows)),
+      right,
     ).then((outcome) => {
       signal?.removeEventListener('abort', abort)
       session.streams.delete(interrupt)

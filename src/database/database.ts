@@ -57,14 +57,14 @@ function databaseOn(context: Context): Database {
       : () => Promise.resolve(left(statement))
 
   const list = <A, B>(call: Call, finish: (values: A[]) => Either<DbError, B>): TaskEither<DbError, B> =>
-    task(call, (statement) => listOf(context, statement, plansOf(call.rest[0]), finish))
+    task(call, (statement) => listOf(context, statement, plansOf(call.mapper), finish))
 
   const orElseGet = <A, B>(
     args: readonly unknown[],
     finish: (values: A[]) => Either<DbError, B>,
   ): TaskEither<DbError, B> => {
     const call = callOf(args, 2)
-    const orElse = call.rest[1]
+    const orElse = call.extra
     if (typeof orElse !== 'function')
       return () => Promise.resolve(left(badArgument('orElse must be a function, as in () => []')))
     return list(call, (values: A[]) => (values.length === 0 ? right((orElse as () => B)()) : finish(values)))
@@ -80,15 +80,15 @@ function databaseOn(context: Context): Database {
     queryForListOrElseGet: (...args) => orElseGet(args, right<DbError, never[]>),
     queryForObjectOrElseGet: (...args) => orElseGet(args, onlyOf<never>),
     queryForStream: (...args) => {
-      const { statement, rest } = callOf(args, 2)
-      const options = Object(rest[1]) as { batchSize?: number }
+      const { statement, mapper, extra } = callOf(args, 2)
+      const options = Object(extra) as { batchSize?: number }
       const { batchSize = BATCH_SIZE } = options
       const source = badCount('batchSize', batchSize, 1) ?? badOption(options, ['batchSize']) ?? statement
-      return { [Symbol.asyncIterator]: () => streamOf(context, source, plansOf(rest[0]), batchSize) }
+      return { [Symbol.asyncIterator]: () => streamOf(context, source, plansOf(mapper), batchSize) }
     },
     check: (...args) => {
       const call = callOf(args, 1)
-      return task(call, (statement) => checkOf(context, statement, plansOf(call.rest[0])))
+      return task(call, (statement) => checkOf(context, statement, plansOf(call.mapper)))
     },
     update: (...args) => task(callOf(args, 0), (statement) => updateOf(context, statement)),
     batchUpdate: (text, parameters) => {

@@ -1,7 +1,7 @@
 // The parts of postgres.js that its declarations leave out, and how rowfold asks it for the server's text.
 import postgres, { type ISql } from 'postgres'
-import { sqlTypeOf, wireFormOf, type SqlType } from '../column/sql-types.js'
-import type { Column, Row } from '../mapper/binding.js'
+import { sqlTypeOf } from '../column/sql-types.js'
+import type { Column, Layout, Row } from '../mapper/binding.js'
 
 type Parser = (text: string) => unknown
 
@@ -80,19 +80,32 @@ export function closeSignal(): unknown {
 }
 
 /** Has a query give rows as arrays of cells in their wire form, and puts its columns into `columns`. */
-export function onTheWire(query: DriverQuery, columns: Column[]): DriverQuery {
+export function onTheWire(query: DriverQuery, columns: DriverColumn[]): DriverQuery {
   const { integer, boolean } = stockOf()
   return query
     .values()
     .transform(false)
-    .parsers((given, position) => {
+    .parsers((column, position) => {
       // No other hook is told the columns of a prepared statement that runs again.
-      const form = wireFormOf((columns[position] = columnOf(given)).type)
-      return form === 'text' ? null : form === 'number' ? integer : boolean
+      columns[position] = column
+      const { wireForm } = sqlTypeOf(column.type)
+      return wireForm === undefined ? null : wireForm === 'number' ? integer : boolean
     })
 }
 
-/** A column as mappers see it. */
-export function columnOf({ name, _name, type, parser }: DriverColumn): Column & { readonly type: SqlType } {
+/** By the first column. The driver makes a statement's columns together, and keeps them while it is prepared. */
+const layouts = new WeakMap<DriverColumn, Layout>()
+
+/** A result's columns as mappers see them. */
+export function layoutOf(columns: readonly DriverColumn[]): Layout {
+  const first = columns[0]
+  let layout = first && layouts.get(first)
+  if (layout) return layout
+  layout = { source: 'sql', columns: columns.map(columnOf) }
+  if (first) layouts.set(first, layout)
+  return layout
+}
+
+function columnOf({ name, _name, type, parser }: DriverColumn): Column {
   return { name: _name ?? name, type: sqlTypeOf(type), parse: parser ?? undefined }
 }

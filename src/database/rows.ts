@@ -1,56 +1,56 @@
 // Whole results.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import type { DbError, IncorrectResultSize, MappingError, ResultTooLarge } from '../error/errors.js'
-import type { Column } from '../mapper/binding.js'
+import type { Row } from '../mapper/binding.js'
 import { Collector, errorOfColumns } from '../mapper/collector.js'
 import type { Plan, Plans } from '../mapper/plan.js'
-import { columnOf, onTheWire, type DriverResult } from './driver.js'
+import { layoutOf, onTheWire, type DriverColumn, type DriverResult } from './driver.js'
 import { send, type Context } from './session.js'
 import type { Statement } from './statement.js'
 
 /** Maps rows as they arrive. After a fault the rest is drained: a cancel could hit another query. */
-export async function listOf<A, B>(
+export function listOf<A, B>(
   context: Context,
   statement: Statement,
   plans: Plans,
   finish: (values: A[]) => Either<DbError, B>,
 ): Promise<Either<DbError, B>> {
   const { maxRows } = context
-  const columns: Column[] = []
+  const columns: DriverColumn[] = []
   let collector = new Collector<A>()
   let plan: Plan | undefined
   let count = 0
 
-  const sent = await send(context, (sql) =>
-    onTheWire(statement(sql), columns).forEach((row) => {
-      plan ??= plans.for({ source: 'sql', columns })
-      if (++count <= maxRows) collector.add(plan.bound, row)
-      else if (count === maxRows + 1 && !collector.error) collector = new Collector()
-    }),
-  )
-  if (sent._tag === 'Left') return sent
-  const ofColumns = plan ? errorOfColumns(plan.faults) : errorOfEmpty(sent.right, plans)
-  collector.finish()
-  const error = ofColumns ?? collector.error ?? (count > maxRows ? tooLarge(maxRows) : undefined)
-  return error ? left(error) : finish(collector.values)
+  const take = (row: Row): void => {
+    plan ??= plans.for(layoutOf(columns))
+    if (++count <= maxRows) collector.add(plan.bound, row)
+    else if (count === maxRows + 1 && !collector.error) collector = new Collector()
+  }
+  const conclude = (results: readonly DriverResult[]): Either<DbError, B> => {
+    const ofColumns = plan ? errorOfColumns(plan.faults) : errorOfEmpty(results, plans)
+    collector.finish()
+    const error = ofColumns ?? collector.error ?? (count > maxRows ? tooLarge(maxRows) : undefined)
+    return error ? left(error) : finish(collector.values.take())
+  }
+  return send(context, (sql) => onTheWire(statement(sql), columns).forEach(take), conclude)
 }
 
 /** Holds a mapper against the columns of a result that has no rows. */
 export function errorOfEmpty([result]: readonly DriverResult[], plans: Plans): MappingError | undefined {
-  const columns = result?.columns?.map(columnOf) ?? []
-  return errorOfColumns(plans.for({ source: 'sql', columns }).faults)
+  return errorOfColumns(plans.for(layoutOf(result?.columns ?? [])).faults)
 }
 
 /** Holds a mapper against a query's columns, and does not run the query. */
-export async function checkOf(
+export function checkOf(
   context: Context,
   statement: Statement,
   plans: Plans,
 ): Promise<Either<DbError, void>> {
-  const sent = await send(context, (sql) => statement(sql).describe())
-  if (sent._tag === 'Left') return sent
-  const error = errorOfEmpty(sent.right, plans)
-  return error ? left(error) : right(undefined)
+  const conclude = (results: readonly DriverResult[]): Either<DbError, void> => {
+    const error = errorOfEmpty(results, plans)
+    return error ? left(error) : right(undefined)
+  }
+  return send(context, (sql) => statement(sql).describe(), conclude)
 }
 
 function tooLarge(maxRows: number): ResultTooLarge {

@@ -1,6 +1,6 @@
 // Who may use a connection now, and what has gone wrong on it.
 import type { Readable } from 'node:stream'
-import { left, right, type Either } from 'fp-ts/lib/Either.js'
+import { left, type Either } from 'fp-ts/lib/Either.js'
 import type { QueryFailed } from '../error/errors.js'
 import type { Driver, DriverQuery, DriverResult } from './driver.js'
 import { aborted, copyUnsupported, queryFailed, refusal } from './failure.js'
@@ -18,16 +18,15 @@ export class Session {
   hadConflict = false
   /** Closes each stream that is open. */
   readonly streams = new Set<(reason: QueryFailed) => Promise<void>>()
+  readonly isPool: boolean
   private readonly pending = new Set<Promise<unknown>>()
 
   /** Only a transaction of rowfold's has a parent. */
   constructor(
     readonly sql: Driver,
     readonly parent?: Session,
-  ) {}
-
-  get isPool(): boolean {
-    return this.sql.reserve !== undefined
+  ) {
+    this.isPool = sql.reserve !== undefined
   }
 
   /** It is a transaction of rowfold's or of the driver's. One that was begun by hand does not show. */
@@ -95,33 +94,28 @@ export function admit<E, A>(
   return obstacle ? Promise.resolve(left(obstacle)) : context.session.track(work())
 }
 
-/** The result of each statement of a query, or why it failed. */
-export type Answer = Either<QueryFailed, readonly DriverResult[]>
-
-/** Sends a query. */
-export function send(
+/** Sends a query, and has `conclude` make the outcome of its statements' results. */
+export function send<E, A>(
   { session, signal }: Context,
   start: (sql: Driver) => DriverQuery,
+  conclude: (results: readonly DriverResult[]) => Either<E, A>,
   describe: (cause: unknown) => QueryFailed = queryFailed,
-): Promise<Answer> {
-  const fail = (cause: unknown): Answer => left(session.fail(describe(cause)))
+): Promise<Either<E | QueryFailed, A>> {
+  const fail = (cause: unknown): Either<QueryFailed, never> => left(session.fail(describe(cause)))
+  const answer = (given: unknown): Either<E | QueryFailed, A> => {
+    if (isCopyStream(given)) {
+      given.destroy().once('error', () => undefined)
+      return left(session.fail(copyUnsupported()))
+    }
+    const results = (Array.isArray(given) && !('command' in given) ? given : [given]) as DriverResult[]
+    const endsTransaction = session.parent && results.some(({ command }) => ENDINGS.includes(command))
+    return endsTransaction ? left(session.breakOff()) : conclude(results)
+  }
   try {
-    return start(session.sql)
-      .signal(signal)
-      .then((given) => answerOf(given, session), fail)
+    return start(session.sql).signal(signal).then(answer, fail)
   } catch (cause) {
     return Promise.resolve(fail(cause))
   }
 }
 
 const isCopyStream = (given: unknown): given is Readable => 'destroy' in (given as object)
-
-function answerOf(given: unknown, session: Session): Answer {
-  if (isCopyStream(given)) {
-    given.destroy().once('error', () => undefined)
-    return left(session.fail(copyUnsupported()))
-  }
-  const results = (Array.isArray(given) && !('command' in given) ? given : [given]) as DriverResult[]
-  const endsTransaction = session.parent && results.some(({ command }) => ENDINGS.includes(command))
-  return endsTransaction ? left(session.breakOff()) : right(results)
-}

@@ -16,7 +16,9 @@ export type Statement = (sql: Driver, allowsSeveral?: boolean) => DriverQuery
 /** A call's query, or why it has none, and the arguments after it. */
 export interface Call {
   readonly statement: Statement | QueryFailed
-  readonly rest: readonly unknown[]
+  readonly mapper: unknown
+  /** `orElse`, or a stream's options. */
+  readonly extra: unknown
 }
 
 const SIMPLE = { prepare: false, simple: true }
@@ -38,16 +40,20 @@ export function withValues(text: string, values: readonly unknown[]): Statement 
 
 /** Splits a method's arguments. `most` is how many it takes after the query. */
 export function callOf(args: readonly unknown[], most: number): Call {
-  const query = args[0]
   const values = Array.isArray(args[1]) ? (args[1] as unknown[]) : undefined
-  const rest = args.slice(values ? 2 : 1)
-  const isMisplaced = rest.length > most || rest.some(Array.isArray) || isMapper(rest[1])
-  if (isMapper(query))
-    return { rest, statement: badArgument('the query comes first, and the mapper after it') }
-  if (isMisplaced) return { rest, statement: badArgument('the values go in one array, right after the text') }
-  if (typeof query === 'string') return { rest, statement: withValues(query, values?.slice() ?? []) }
-  if (values) return { rest, statement: badArgument('a template holds its own values; pass none after it') }
-  return { rest, statement: fromTemplate(query) }
+  const taken = values ? 2 : 1
+  const mapper = args[taken]
+  const extra = args[taken + 1]
+  const isMisplaced =
+    args.length > taken + most || Array.isArray(mapper) || Array.isArray(extra) || isMapper(extra)
+  return { statement: statementOf(args[0], values, isMisplaced), mapper, extra }
+}
+
+function statementOf(query: unknown, values: unknown[] | undefined, isMisplaced: boolean): Call['statement'] {
+  if (isMapper(query)) return badArgument('the query comes first, and the mapper after it')
+  if (isMisplaced) return badArgument('the values go in one array, right after the text')
+  if (typeof query === 'string') return withValues(query, values?.slice() ?? [])
+  return values ? badArgument('a template holds its own values; pass none after it') : fromTemplate(query)
 }
 
 function fromTemplate(template: unknown): Statement | QueryFailed {

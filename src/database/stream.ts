@@ -3,6 +3,7 @@ import type { DbError, QueryFailed } from '../error/errors.js'
 import { Collector, errorOfColumns } from '../mapper/collector.js'
 import type { Plan, Plans } from '../mapper/plan.js'
 import { Cursor } from './cursor.js'
+import { layoutOf } from './driver.js'
 import { errorOfEmpty } from './rows.js'
 import { obstacleIn, type Context } from './session.js'
 import type { Statement } from './statement.js'
@@ -22,13 +23,13 @@ export async function* streamOf<A>(
   if (error) return yield left(error)
 
   const cursor = new Cursor(context, statement, Math.min(batchSize, LARGEST_BATCH))
-  const collector = new Collector<A>(true)
+  const collector = new Collector<A>(0, true)
   let plan: Plan | undefined
   try {
     for (let isLast = false; !isLast && !error;) {
       const step = await cursor.next()
       if (Array.isArray(step)) {
-        plan ??= plans.for({ source: 'sql', columns: cursor.columns })
+        plan ??= plans.for(layoutOf(cursor.columns))
         for (const row of step) collector.add(plan.bound, row)
         error = errorOfColumns(plan.faults)
       } else if (step._tag === 'Left') {
@@ -39,7 +40,7 @@ export async function* streamOf<A>(
         collector.finish()
         error = plan ? undefined : errorOfEmpty(step.right, plans)
       }
-      for (const value of collector.values.splice(0)) {
+      for (const value of collector.values.take()) {
         if (cursor.interruption) break
         yield right(value)
       }

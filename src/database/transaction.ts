@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { left, type Either } from 'fp-ts/lib/Either.js'
+import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import type { QueryFailed } from '../error/errors.js'
 import { isInTransaction, nested, outermost, type Boundary } from './boundary.js'
 import type { Driver } from './driver.js'
@@ -120,7 +120,7 @@ function isAnswer(cause: unknown): boolean {
 /** Runs the work to its very end, and gives a `Left` for whatever must not be committed. */
 async function perform<E, A>(context: Context, work: Work<E, A>, mode: string): Promise<Outcome<E, A>> {
   const { session, signal } = context
-  if (mode) await send(context, (sql) => sql.unsafe(`set transaction ${mode}`))
+  if (mode) await send(context, (sql) => sql.unsafe(`set transaction ${mode}`), right)
   if (session.failure) return left(session.failure)
   let outcome: Either<E, A>
   try {

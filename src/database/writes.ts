@@ -17,11 +17,12 @@ function affectedBy({ command, count, columns }: DriverResult): number {
 }
 
 /** Sends one statement or several, and adds up the rows that they affected. */
-export async function updateOf(context: Context, statement: Statement): Promise<Either<QueryFailed, number>> {
-  const sent = await send(context, (sql) => onTheWire(statement(sql, true), []).forEach(() => undefined))
-  return sent._tag === 'Left'
-    ? sent
-    : right(sent.right.reduce((total, result) => total + affectedBy(result), 0))
+export function updateOf(context: Context, statement: Statement): Promise<Either<QueryFailed, number>> {
+  return send(
+    context,
+    (sql) => onTheWire(statement(sql, true), []).forEach(() => undefined),
+    (results) => right(results.reduce((total, result) => total + affectedBy(result), 0)),
+  )
 }
 
 /** Reads the sets of values for each run. A generator gives them only once, so its sets are kept. */
@@ -69,6 +70,7 @@ async function sendChunks(
     const sent = await send(
       context,
       (sql) => sql.batch(chunk.map((values) => withValues(text, values)(sql))),
+      (results) => right(results.map(affectedBy)),
       (cause) => {
         const { index } = Object(cause) as { index?: number }
         return queryFailed(
@@ -78,7 +80,7 @@ async function sendChunks(
       },
     )
     if (sent._tag === 'Left') return sent
-    counts.push(...sent.right.map(affectedBy))
+    counts.push(...sent.right)
   }
   return right(counts)
 }

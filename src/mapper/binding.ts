@@ -41,8 +41,9 @@ export interface Survey {
   opens?: 'object' | 'array'
   /** On an element: the mapper reads it with `array`. */
   takesArray?: boolean
-  /** The columns' names, and their loose forms, once a field has needed them. */
-  names?: readonly string[]
+  /** The columns' names. */
+  readonly names: readonly string[]
+  /** Their loose forms, once a field has needed them. */
   looseNames?: readonly string[]
 }
 
@@ -102,6 +103,9 @@ export interface List {
   readonly isList: boolean
 }
 
+/** Gives the value of a cell that is not NULL, a `Refusal`, or `FAILED`. */
+export type ReadCell = (cell: never, run: Run) => unknown
+
 /** A mapper that has met its columns. */
 export interface Bound {
   readonly read: Reader
@@ -119,8 +123,6 @@ export interface Bound {
   /** It is a `sum` in which only some variants have a key. */
   readonly isPartlyKeyed?: boolean
   readonly isField?: boolean
-  /** A field's own `read`, and one like it with a stand-in for NULL, which saves `withDefault` two calls. */
-  readonly cell?: { readonly read: Reader; readonly readOr: (standIn: Reader) => Reader }
   /** It is a class's property with no column, and is left as it was. */
   readonly isOmitted?: boolean
 }
@@ -131,6 +133,23 @@ export type Bind = (scope: Scope) => Bound
 /** Whether a row's cell is NULL. */
 export function isNullAt(row: Row, position: number): boolean {
   return row[position] === null || row[position] === undefined
+}
+
+/** The same mapper with another reader. A spread would take many times as long, since these vary in shape. */
+export function readingWith(bound: Bound, read: Reader): Bound {
+  const { isNull, positions, wanted, lists, keyOf, keyPositions, isPartlyKeyed, isField, isOmitted } = bound
+  return {
+    read,
+    isNull,
+    positions,
+    wanted,
+    lists,
+    keyOf,
+    keyPositions,
+    isPartlyKeyed,
+    isField,
+    isOmitted,
+  } satisfies Record<keyof Bound, unknown>
 }
 
 /** A mapper that reads no column. */

@@ -1,14 +1,13 @@
 // One face for everything that reads a cell: scalars, io-ts decoders, and `array` and `json`.
 import { Refusal, scalarOf, type ColumnType, type Scalar } from '../column/column-type.js'
 import { scalarOfDecoder } from '../column/io-ts.js'
-import { wireFormOf, type Family } from '../column/sql-types.js'
-import type { Column, Run, Scope } from './binding.js'
-
-/** Gives the value of a cell that is not NULL, a `Refusal`, or `FAILED`. */
-export type ReadCell = (cell: never, run: Run) => unknown
+import type { Family } from '../column/sql-types.js'
+import type { Column, ReadCell, Scope } from './binding.js'
+import { Recipe } from './recipe.js'
 
 /** A column type, as `field` uses it. */
 export interface CellType extends Pick<Scalar<unknown>, 'name' | 'zero' | 'families'> {
+  readonly recipe: Recipe
   readonly bind: (scope: Scope, column: Column) => ReadCell
   /** It fits the inner dimensions of a SQL array, whatever the elements are. */
   readonly readsDimensions?: boolean
@@ -32,23 +31,22 @@ export function cellTypeOf(reader: unknown): CellType | undefined {
   if (reader instanceof Container) return reader.type
   const scalar = scalarOf(reader) ?? scalarOfDecoder(reader)
   if (!scalar) return undefined
-  const { name, zero, families } = scalar
-  return { name, zero, families, bind: (scope, column) => bindScalar(scalar, scope, column) }
+  const { name, zero, families, madeOf = [reader] } = scalar
+  const recipe = new Recipe([name, ...madeOf])
+  return { name, zero, families, recipe, bind: (scope, column) => bindScalar(scalar, scope, column) }
 }
 
 /** An element of a SQL array is an array itself. */
 export const MORE_DIMENSIONS = new Refusal('a further dimension', 'nest another array(...)')
 
 function bindScalar(scalar: Scalar<unknown>, { layout }: Scope, { type, parse }: Column): ReadCell {
-  const { fromValue } = scalar
-  const isJson = layout.source === 'json'
-  if (!type) return (value) => fromValue(value, isJson)
+  if (!type) return (layout.source === 'json' && scalar.fromJson) || scalar.fromValue
   const read = scalar.fromServer({ type, parse }) as (cell: unknown) => unknown
   if (!layout.isElement) return read
   // An array's elements are all text, also where a column of their type would not be.
-  const form = wireFormOf(type)
+  const { wireForm } = type
   return (element: unknown) => {
     if (typeof element !== 'string') return MORE_DIMENSIONS
-    return read(form === 'text' ? element : form === 'number' ? Number(element) : element === 't')
+    return read(!wireForm ? element : wireForm === 'number' ? Number(element) : element === 't')
   }
 }

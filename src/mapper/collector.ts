@@ -2,6 +2,7 @@ import { firstOf, sealed, type MappingError } from '../error/errors.js'
 import { FAILED, startRun, type Bound, type Row } from './binding.js'
 import { locate } from './faults.js'
 import { gather, settle } from './groups.js'
+import { Pile } from './pile.js'
 import { keepShapeOf } from './shapes.js'
 import { Group, Siblings } from './siblings.js'
 
@@ -19,14 +20,19 @@ export function thrownAt(row: number, cause: unknown): MappingError {
 /** Turns rows into values as they arrive, and folds those with equal keys. It stops at the first fault. */
 export class Collector<A> {
   /** The values that are complete. */
-  values: A[] = []
+  readonly values: Pile<A>
   error: MappingError | undefined
   private readonly run = startRun()
   private waiting: Siblings | undefined
   private count = 0
 
   /** A stream folds only neighbours, so that a value is complete once another key arrives. */
-  constructor(private readonly foldsOnlyNeighbours = false) {}
+  constructor(
+    expectedRows = 0,
+    private readonly foldsOnlyNeighbours = false,
+  ) {
+    this.values = new Pile(expectedRows)
+  }
 
   add(bound: Bound, row: Row): void {
     if (this.error) return
@@ -43,8 +49,9 @@ export class Collector<A> {
 
   /** Completes the values that were waiting for more rows. */
   finish(): void {
+    if (!this.waiting) return
     try {
-      for (const item of this.waiting?.items ?? []) if (!this.error) this.keep(settle(item, this.run))
+      for (const item of this.waiting.items) if (!this.error) this.keep(settle(item, this.run))
     } catch (cause) {
       this.error = thrownAt(this.run.row, cause)
     }
@@ -52,8 +59,8 @@ export class Collector<A> {
   }
 
   private keep(value: unknown): void {
-    if (value === FAILED) this.error = firstOf(this.run.faults)
-    else this.values.push(value as A)
+    if (typeof value === 'symbol' && value === FAILED) this.error = firstOf(this.run.faults)
+    else this.values.add(value as A)
   }
 }
 

@@ -4,11 +4,20 @@ import { Refusal, type ColumnType } from '../column/column-type.js'
 import type { CellReader } from '../column/io-ts.js'
 import { JsonContainer, parseJson } from '../column/json-text.js'
 import type { SqlType } from '../column/sql-types.js'
-import { ELEMENT, type Bind, type Column, type Layout, type Run, type Scope } from './binding.js'
-import { containerType, MORE_DIMENSIONS, type ReadCell } from './cell.js'
+import {
+  ELEMENT,
+  type Bind,
+  type Column,
+  type Layout,
+  type ReadCell,
+  type Run,
+  type Scope,
+} from './binding.js'
+import { containerType, MORE_DIMENSIONS } from './cell.js'
 import { Elements } from './elements.js'
 import { fieldOf } from './field.js'
-import { bindOf, isMapper, type Mapper } from './mapper.js'
+import { bindOf, isMapper, recipeOf, type Mapper } from './mapper.js'
+import { Recipe } from './recipe.js'
 
 const NULL_INSIDE = new Refusal(undefined, 'use nullable(field(...)) in place of the column type')
 const FEWER_DIMENSIONS = new Refusal('no further dimension', 'use one array(...) less')
@@ -22,6 +31,7 @@ export function json<A>(document: CellReader<A> | Mapper<A>): ColumnType<A> {
   const bind = bindInside(document)
   return containerType({
     name: 'json',
+    recipe: new Recipe(['json', recipeOf(document)]),
     families: ['json', 'text'],
     readsJsonIn: ['json', 'text', 'custom'],
     bind: (scope, { name, type }) => {
@@ -43,6 +53,7 @@ export function array<A>(element: CellReader<A> | Mapper<A>): ColumnType<A[]> {
   const bind = bindInside(element)
   return containerType({
     name: 'array',
+    recipe: new Recipe(['array', recipeOf(element)]),
     families: ['array', 'json'],
     readsJsonIn: ['json'],
     readsDimensions: true,

@@ -2,9 +2,9 @@
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import { aKind, kindOf } from '../column/values.js'
 import { firstOf, type MappingError } from '../error/errors.js'
-import { FAILED, type Bound, type Run, type Scope } from './binding.js'
+import { FAILED, readingWith, type Bound, type Run, type Scope } from './binding.js'
 import { conversionFault, findingsFrom, isInvalid, report } from './faults.js'
-import { bindOf, mapperOf, refusing, type Mapper } from './mapper.js'
+import { around, refusing, type Mapper } from './mapper.js'
 
 /** A pure function that may refuse its input with a `Left`. */
 export type Converter<A, B> = (value: A) => Either<unknown, B>
@@ -12,20 +12,17 @@ export type Converter<A, B> = (value: A) => Either<unknown, B>
 /** Passes each good value of a mapper through a step, which gives the new value or reports a fault. */
 export function following<A, B>(
   mapper: Mapper<A>,
+  ingredients: readonly unknown[],
   stepIn: (scope: Scope, input: Bound) => (value: A, run: Run) => B | typeof FAILED,
 ): Mapper<B> {
-  const bind = bindOf(mapper)
-  return mapperOf((scope) => {
+  return around(mapper, ingredients, (scope, bind) => {
     const bound = bind(scope)
     const { read } = bound
     const step = stepIn(scope, bound)
-    return {
-      ...bound,
-      read: (row, run) => {
-        const value = read(row, run)
-        return value === FAILED ? FAILED : step(value as A, run)
-      },
-    }
+    return readingWith(bound, (row, run) => {
+      const value = read(row, run)
+      return value === FAILED ? FAILED : step(value as A, run)
+    })
   })
 }
 
@@ -33,7 +30,7 @@ export function following<A, B>(
 export function map<A, B>(f: (value: A) => B): (mapper: Mapper<A>) => Mapper<B> {
   if (typeof f !== 'function') return refusing(`map takes a function, got ${aKind(kindOf(f))}`)
   return (mapper) =>
-    following(mapper, (scope, input) => (value, run) => {
+    following(mapper, ['map', f], (scope, input) => (value, run) => {
       try {
         return f(value)
       } catch (cause) {
@@ -47,7 +44,7 @@ export function mapWith<A, B>(converter: Converter<A, B>): (mapper: Mapper<A>) =
   if (typeof converter !== 'function')
     return refusing(`mapWith takes a function, got ${aKind(kindOf(converter))}`)
   return (mapper) =>
-    following(mapper, (scope, input) => {
+    following(mapper, ['mapWith', converter], (scope, input) => {
       const fail = (run: Run, what: string, cause: unknown): typeof FAILED =>
         report(run, conversionFault(scope, input, what, cause))
       return (value, run) => {
@@ -68,20 +65,16 @@ export function mapWith<A, B>(converter: Converter<A, B>): (mapper: Mapper<A>) =
 
 /** Gives a row's fault as a value, so that a job can go on. Faults of the columns still fail the query. */
 export function attempt<A>(mapper: Mapper<A>): Mapper<Either<MappingError, A>> {
-  const bind = bindOf(mapper)
-  return mapperOf((scope) => {
+  return around(mapper, ['attempt'], (scope, bind) => {
     const findings = findingsFrom(scope)
     const bound = bind(scope)
     // A document's keys are a part of its row.
     if (scope.layout.source === 'json') findings.setAside()
-    return {
-      ...bound,
-      read: (row, run) => {
-        const count = run.faults.length
-        const value = bound.read(row, run)
-        if (value !== FAILED) return right(value)
-        return run.faults.some(isInvalid) ? FAILED : left(firstOf(run.faults.splice(count)))
-      },
-    }
+    return readingWith(bound, (row, run) => {
+      const count = run.faults.length
+      const value = bound.read(row, run)
+      if (value !== FAILED) return right(value)
+      return run.faults.some(isInvalid) ? FAILED : left(firstOf(run.faults.splice(count)))
+    })
   })
 }

@@ -1,12 +1,11 @@
 import type { MappingError } from '../error/errors.js'
-import type { Bound, Scope } from './binding.js'
+import { readingWith, type Bound, type Scope } from './binding.js'
 import { failing, faultAt, subjectOf } from './faults.js'
-import { bindOf, mapperOf, type Mapper } from './mapper.js'
+import { around, type Mapper } from './mapper.js'
 
 /** Makes each column that the mapper does not read an `UnexpectedColumn`. */
 export function exact<A>(mapper: Mapper<A>): Mapper<A> {
-  const bind = bindOf(mapper)
-  return mapperOf((scope) => {
+  return around(mapper, ['exact'], (scope, bind) => {
     const bound = bind(scope)
     let { read } = bound
     const faultsOf = (whole: Bound): MappingError[] => {
@@ -15,7 +14,7 @@ export function exact<A>(mapper: Mapper<A>): Mapper<A> {
       return faults
     }
     scope.survey.checks.push({ faultsOf, isSetAside: false })
-    return { ...bound, read: (row, run) => read(row, run) }
+    return readingWith(bound, (row, run) => read(row, run))
   })
 }
 

@@ -1,9 +1,9 @@
-import { asItIs, Refusal } from '../column/column-type.js'
+import { Refusal, scalarOf } from '../column/column-type.js'
 import type { CellReader } from '../column/io-ts.js'
 import type { Family, SqlType } from '../column/sql-types.js'
 import { aKind, kindOf } from '../column/values.js'
 import {
-  isNullAt,
+  readingWith,
   type Bind,
   type Bound,
   type Column,
@@ -12,6 +12,7 @@ import {
   type Run,
   type Scope,
 } from './binding.js'
+import { BoundField } from './bound-field.js'
 import { cellTypeOf, type CellType } from './cell.js'
 import { advising, faultAt, faulty, invalid, refusalAt, report, subjectOf } from './faults.js'
 import { findColumn, rename } from './lookup.js'
@@ -41,15 +42,29 @@ export function field<A>(type: CellReader<A>): Mapper<A>
 /** Reads the column of this name. NULL is a `TypeMismatch`. */
 export function field<A>(column: string, type: CellReader<A>): Mapper<A>
 export function field<A>(first: unknown, second?: unknown): Mapper<A> {
-  if (typeof first === 'string') return rename(first)(fieldOf<A>(second))
-  if (typeof second !== 'string') return fieldOf(first)
+  if (typeof first === 'string') return rename(first)(plainFieldOf<A>(second))
+  if (typeof second !== 'string') return plainFieldOf(first)
   return mapperOf(invalid(`the name comes first: write field(${JSON.stringify(second)}, type)`))
+}
+
+/** By built-in column type: a mapper that is built inside a call is mostly made of these. */
+const plainFields = new Map<unknown, Mapper<unknown>>()
+
+function plainFieldOf<A>(reader: unknown): Mapper<A> {
+  let mapper = plainFields.get(reader)
+  if (!mapper) {
+    mapper = fieldOf(reader)
+    const scalar = scalarOf(reader)
+    if (scalar && !scalar.madeOf) plainFields.set(reader, mapper)
+  }
+  return mapper as Mapper<A>
 }
 
 /** `field`, with the advice to give for NULL. */
 export function fieldOf<A>(reader: unknown, ofNull: Refusal = NULL_CELL): Mapper<A> {
   const type = isMapper(reader) ? undefined : cellTypeOf(reader)
-  return mapperOf(type ? bindField(type, ofNull) : invalid(mistakeIn(reader)))
+  if (!type) return mapperOf(invalid(mistakeIn(reader)))
+  return mapperOf(bindField(type, ofNull), ['field', type.recipe, ofNull])
 }
 
 function mistakeIn(reader: unknown): string {
@@ -67,12 +82,13 @@ function bindField(type: CellType, ofNull: Refusal): Bind {
     if (typeof position !== 'number') return { ...position, wanted: 1, isField: true }
     const column = scope.layout.columns[position] as Column
     if (type.families?.includes('numeric')) scope.survey.numbers.push(position)
-    const reading =
-      column.type && !fits(type, column.type, scope)
-        ? misfit(scope, position, type.name, column.type)
-        : readerAt(scope, position, type, ofNull)
-    const { read, isNull, cell } = reading
-    return { read, isNull, cell, positions: [position], wanted: 1, lists: [], isField: true }
+    if (!column.type || fits(type, column.type, scope)) return fieldAt(scope, position, type, ofNull)
+    return {
+      ...misfit(scope, position, type.name, column.type),
+      positions: [position],
+      wanted: 1,
+      isField: true,
+    }
   }
 }
 
@@ -90,30 +106,17 @@ function misfit(scope: Scope, position: number, expected: string, type: SqlType)
   )
 }
 
-function readerAt(
-  scope: Scope,
-  position: number,
-  type: CellType,
-  ofNull: Refusal,
-): Pick<Bound, 'read' | 'isNull' | 'cell'> {
+function fieldAt(scope: Scope, position: number, type: CellType, ofNull: Refusal): Bound {
   const column = scope.layout.columns[position] as Column
-  const readCell = type.bind(scope, column)
   const refuse = (run: Run, cell: unknown, refusal: Refusal): typeof FAILED =>
     report(run, refusalAt(scope, position, type.name, cell, refusal))
-  const readOr = (standIn: Reader): Reader => {
-    if (readCell === asItIs) return (row, run) => row[position] ?? standIn(row, run)
-    return (row, run) => {
-      const cell = row[position]
-      if (cell === null || cell === undefined) return standIn(row, run)
-      const value = readCell(cell as never, run)
-      return typeof value === 'object' && value instanceof Refusal ? refuse(run, cell, value) : value
-    }
+  const onNull: Reader = (row, run) => refuse(run, row[position], ofNull)
+  const bound = new BoundField(position, type.bind(scope, column), onNull, refuse)
+  if (!column.type || !type.readsJsonIn?.includes(column.type.family)) return bound
+  return {
+    ...readingWith(bound, bound.read),
+    isNull: (row) => bound.isNull(row) || isJsonNull(row[position]),
   }
-  const read = readOr((row, run) => refuse(run, row[position], ofNull))
-  if (column.type && type.readsJsonIn?.includes(column.type.family)) {
-    return { read, isNull: (row) => isNullAt(row, position) || isJsonNull(row[position]) }
-  }
-  return { read, isNull: (row) => isNullAt(row, position), cell: { read, readOr } }
 }
 
 const isJsonNull = (cell: unknown): boolean => typeof cell === 'string' && JSON_NULL.test(cell)

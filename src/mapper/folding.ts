@@ -3,7 +3,7 @@ import { ELEMENT, type Bound, type KeyOf, type List, type Reader, type Scope } f
 import { faultAt, findingsFrom, invalid, report, subjectOf } from './faults.js'
 import { readList, settle } from './groups.js'
 import { keyAt, uniqueKey } from './keys.js'
-import { bindOf, mapperOf, refusing, type Mapper } from './mapper.js'
+import { around, refusing, type Mapper } from './mapper.js'
 
 const NOTHING_TO_KEY = invalid('keyedBy applies to a struct or a ClassMapper')
 const UNKEYED_CHILD = invalid("many takes one field or a keyed mapper; add keyedBy('id') to the child")
@@ -19,21 +19,18 @@ const SHARED_KEY = invalid(
 export function keyedBy(...properties: [string, ...string[]]): <A>(mapper: Mapper<A>) => Mapper<A> {
   const areNames = properties.length > 0 && properties.every((property) => typeof property === 'string')
   if (!areNames) return refusing("keyedBy takes the names of properties, as in keyedBy('id')")
-  return (mapper) => {
-    const bind = bindOf(mapper)
-    return mapperOf((scope) => {
+  return (mapper) =>
+    around(mapper, ['keyedBy', ...properties], (scope, bind) => {
       const findings = findingsFrom(scope)
       const bound = bind({ ...scope, keyedBy: scope.keyedBy ?? properties })
       // An ill-formed part has no key either. Saying so too would point away from the cause.
       return bound.keyOf || findings.hasFlaw() ? bound : NOTHING_TO_KEY(scope)
     })
-  }
 }
 
 /** Folds a join's rows into a list in the enclosing keyed mapper. A child with a NULL key is left out. */
 export function many<A>(child: Mapper<A>): Mapper<A[]> {
-  const bind = bindOf(child)
-  return mapperOf((scope) => {
+  return around(child, ['many'], (scope, bind) => {
     const findings = findingsFrom(scope)
     const bound = bind({ ...scope, path: [...scope.path, ELEMENT], keyedBy: undefined })
     const keyOf = bound.keyOf ?? (bound.isField ? keyAt(scope, bound.positions) : undefined)

@@ -3,7 +3,7 @@
 import { aKind, kindOf } from '../column/values.js'
 import type { Bound, Scope } from './binding.js'
 import { faultAt, faulty, invalid } from './faults.js'
-import { bindOf, mapperOf, refusing, type Mapper } from './mapper.js'
+import { around, refusing, type Mapper } from './mapper.js'
 import { closestTo, positionsOf } from './names.js'
 
 type Modifier = <A>(mapper: Mapper<A>) => Mapper<A>
@@ -11,36 +11,32 @@ type Modifier = <A>(mapper: Mapper<A>) => Mapper<A>
 /** Reads the column of this name, ignoring only case, in place of the one that the key names. */
 export function rename(column: string): Modifier {
   if (typeof column !== 'string') return refusing(`rename takes a name, got ${aKind(kindOf(column))}`)
-  return pointing('rename', (scope) => scope.prefix + column)
+  return pointing('rename', column)
 }
 
 /** Reads the column at this position, counted from 0. */
 export function at(position: number): Modifier {
   if (!Number.isInteger(position) || position < 0) return refusing('at takes a whole number from 0')
-  return pointing('at', () => position)
+  return pointing('at', position)
 }
 
 /** Puts a prefix before every name inside. Prefixes add up, outermost first. */
 export function prefixed(prefix: string): Modifier {
   if (typeof prefix !== 'string') return refusing(`prefixed takes text, got ${aKind(kindOf(prefix))}`)
-  return (mapper) => {
-    const bind = bindOf(mapper)
-    return mapperOf((scope) => bind({ ...scope, prefix: scope.prefix + prefix }))
-  }
+  return (mapper) =>
+    around(mapper, ['prefixed', prefix], (scope, bind) => bind({ ...scope, prefix: scope.prefix + prefix }))
 }
 
-function pointing(combinator: string, targetIn: (scope: Scope) => string | number): Modifier {
-  return (mapper) => {
-    const bind = bindOf(mapper)
-    return mapperOf((scope) => {
-      const bound = bind({ ...scope, explicit: scope.explicit ?? targetIn(scope) })
+function pointing(combinator: string, target: string | number): Modifier {
+  return (mapper) =>
+    around(mapper, [combinator, target], (scope, bind) => {
+      const explicit = scope.explicit ?? (typeof target === 'string' ? scope.prefix + target : target)
+      const bound = bind({ ...scope, explicit })
       if (bound.wanted <= 1) return bound
       const advice = 'apply it to one field, or use prefixed, or json(...) for a document'
-      return invalid(`${combinator} names one column, but this mapper reads ${bound.wanted}; ${advice}`)(
-        scope,
-      )
+      const message = `${combinator} names one column, but this mapper reads ${bound.wanted}; ${advice}`
+      return invalid(message)(scope)
     })
-  }
 }
 
 /** The position of a field's column, or a mapper that reports why there is none. */

@@ -2,11 +2,12 @@ import type { Either } from 'fp-ts/lib/Either.js'
 import type { output } from '../column/column-type.js'
 import { aKind, kindOf } from '../column/values.js'
 import type { MappingError } from '../error/errors.js'
-import type { Bind } from './binding.js'
+import type { Bind, Bound, Scope } from './binding.js'
 import { cellTypeOf } from './cell.js'
 import { invalid } from './faults.js'
 import { decodeObject } from './objects.js'
 import { Plans, TOP } from './plan.js'
+import { Recipe } from './recipe.js'
 
 /** Reads one row as an `A`. It is an immutable value: share it and combine it freely. */
 export interface Mapper<A> {
@@ -20,12 +21,13 @@ export type TypeOf<M> = M extends Mapper<infer A> ? A : never
 
 class RowMapper {
   readonly #bind: Bind
-  #plans: Plans | undefined
+  #recipe: Recipe
 
   readonly decode = (row: unknown): Either<MappingError, unknown> => decodeObject(this.plans, row)
 
-  constructor(bind: Bind) {
+  constructor(bind: Bind, recipe: Recipe) {
     this.#bind = bind
+    this.#recipe = recipe
     Object.freeze(this)
   }
 
@@ -33,15 +35,38 @@ class RowMapper {
     return this.#bind
   }
 
+  get recipe(): Recipe {
+    return this.#recipe
+  }
+
   // Most mappers are parts of others, and never need plans of their own.
   get plans(): Plans {
-    return (this.#plans ??= new Plans(this.#bind, TOP))
+    if (!this.#recipe.plans) this.#recipe = this.#recipe.original()
+    return (this.#recipe.plans ??= new Plans(this.#bind, TOP))
   }
 }
 
-/** Makes a mapper. `A` is the caller's word for what the bound reader gives. */
-export function mapperOf<A>(bind: Bind): Mapper<A> {
-  return new RowMapper(bind) as unknown as Mapper<A>
+/**
+ * Makes a mapper. `A` is the caller's word for what the bound reader gives. Mappers with equal `ingredients`
+ * share their plans, so these must hold everything that `bind` depends on.
+ */
+export function mapperOf<A>(bind: Bind, ingredients: readonly unknown[] = [bind]): Mapper<A> {
+  return new RowMapper(bind, new Recipe(ingredients)) as unknown as Mapper<A>
+}
+
+/** Makes a mapper of another. `ingredients` are the combinator's name and its other arguments. */
+export function around<A>(
+  mapper: Mapper<unknown>,
+  ingredients: readonly unknown[],
+  bindAround: (scope: Scope, bind: Bind) => Bound,
+): Mapper<A> {
+  const bind = bindOf(mapper)
+  return mapperOf((scope) => bindAround(scope, bind), [...ingredients, recipeOf(mapper)])
+}
+
+/** What a mapper or a column type is as an ingredient of another. Anything else stands for itself. */
+export function recipeOf(part: unknown): unknown {
+  return part instanceof RowMapper ? part.recipe : (cellTypeOf(part)?.recipe ?? part)
 }
 
 /** What a combinator is when its own argument is wrong. */

@@ -7,8 +7,8 @@ export function loosely(name: string): string {
 }
 
 /** The positions of the columns that match best. The exact name wins. */
-export function positionsOf({ layout, survey }: Scope, name: string, isExplicit: boolean): number[] {
-  const names = (survey.names ??= layout.columns.map((column) => column.name))
+export function positionsOf({ survey }: Scope, name: string, isExplicit: boolean): number[] {
+  const { names } = survey
   const exact = indexesOf(names, name)
   if (exact.length > 0) return exact
   if (!isExplicit) return indexesOf((survey.looseNames ??= names.map(loosely)), loosely(name))

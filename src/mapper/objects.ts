@@ -33,20 +33,21 @@ export class Opener {
     return this.plan.bound
   }
 
-  private fill({ layout: { columns } }: Plan, value: object): boolean {
+  private fill({ survey: { names } }: Plan, value: object): boolean {
     if (value instanceof JsonContainer) {
       this.row = value.values
-      return value.keys?.length === columns.length && value.keys.every((key, at) => key === columns[at]?.name)
+      return value.keys?.length === names.length && value.keys.every((key, at) => key === names[at])
     }
     if (Array.isArray(value)) return false
     const cells = (this.row = this.cells)
     let at = 0
     // V8 makes this exact form of loop several times as fast as Object.keys and Object.values.
     for (const key in value) {
-      if (key !== columns[at]?.name || !Object.prototype.hasOwnProperty.call(value, key)) return false
+      if (at === names.length || key !== names[at] || !Object.prototype.hasOwnProperty.call(value, key))
+        return false
       cells[at++] = (value as Record<string, unknown>)[key]
     }
-    return at === columns.length
+    return at === names.length
   }
 }
 
@@ -60,27 +61,40 @@ function notA(expected: string, value: unknown): MappingError {
 
 const NOT_A_ROW: Bound = columnless(([value], run) => report(run, notA('an object', value)))
 
+/** Gives whether to go on. */
+function addObject(collector: Collector<unknown>, opener: Opener, object: unknown): boolean {
+  if (typeof object !== 'object' || object === null) collector.add(NOT_A_ROW, [object])
+  else collector.add(opener.open(object), opener.row)
+  return !collector.error
+}
+
 /** Reads objects as the rows of one result. */
 export function decodeObjects<A>(plans: Plans, objects: Iterable<unknown>): Either<MappingError, A[]> {
   if (typeof objects !== 'object' || typeof objects?.[Symbol.iterator] !== 'function') {
     return left(notA('a list of rows', objects))
   }
-  const collector = new Collector<A>()
+  const array =
+    objects[Symbol.iterator] === Array.prototype[Symbol.iterator] && Array.isArray(objects)
+      ? objects
+      : undefined
+  const collector = new Collector<A>(array?.length)
   const opener = new Opener(plans, 'object')
   let count = 0
   try {
-    for (const object of objects) {
-      if (typeof object !== 'object' || object === null) collector.add(NOT_A_ROW, [object])
-      else collector.add(opener.open(object), opener.row)
-      if (collector.error) break
-      count++
+    // An array's iterator would take a tenth of the time.
+    if (array) while (count < array.length && addObject(collector, opener, array[count])) count++
+    else {
+      for (const object of objects) {
+        if (!addObject(collector, opener, object)) break
+        count++
+      }
     }
     collector.finish()
   } catch (cause) {
     return left(thrownAt(count, cause))
   }
   const error = collector.error ?? (count === 0 ? errorOfColumns(probeOf(plans.bind, TOP).faults) : undefined)
-  return error ? left(error) : right(collector.values)
+  return error ? left(error) : right(collector.values.take())
 }
 
 /** Reads one object. Faults of its keys are faults of the columns, and so of no row. */

@@ -27,7 +27,13 @@ const UNKEYED_PARENT = invalid(
 
 /** Matches the names, checks the types and picks each cell's reader. */
 export function planOf(bind: Bind, layout: Layout, { path, within }: Place): Plan {
-  const survey: Survey = { faults: [], checks: [], numbers: [], slots: 0 }
+  const survey: Survey = {
+    faults: [],
+    checks: [],
+    numbers: [],
+    slots: 0,
+    names: layout.columns.map(({ name }) => name),
+  }
   const scope: Scope = {
     layout,
     survey,
@@ -70,6 +76,7 @@ const isSameLayout = (a: Layout, b: Layout): boolean =>
 /** A mapper's plans for the layouts that it met last. */
 export class Plans {
   private readonly recent: Plan[] = []
+  private latestLayout: Layout | undefined
 
   constructor(
     readonly bind: Bind,
@@ -82,12 +89,14 @@ export class Plans {
   }
 
   for(layout: Layout): Plan {
+    if (layout === this.latestLayout) return this.recent[0] as Plan
     const index = this.recent.findIndex((plan) => isSameLayout(plan.layout, layout))
     const plan = this.recent[index] ?? planOf(this.bind, layout, this.place)
     if (index !== 0) {
       this.recent.splice(index < 0 ? MOST_PLANS - 1 : index, 1)
       this.recent.unshift(plan)
     }
+    this.latestLayout = layout
     return plan
   }
 }

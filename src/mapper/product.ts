@@ -1,10 +1,11 @@
 // Mappers that are made of several others.
 import { aKind, kindOf } from '../column/values.js'
-import type { Bind, Bound, List, Reader, Scope } from './binding.js'
-import { builderOf, type Shape } from './builder.js'
+import type { Bind, Bound, List, Scope } from './binding.js'
+import { builderOf } from './builder.js'
 import { invalid } from './faults.js'
 import { asPart, withKey } from './folding.js'
-import { bindOf, isMapper, mapperOf, type Mapper } from './mapper.js'
+import { bindOf, isMapper, mapperOf, recipeOf, type Mapper } from './mapper.js'
+import type { Shape } from './output.js'
 import { unopened } from './unopened.js'
 
 /** A mapper under a struct's key, a class's property or a tuple's index. */
@@ -18,14 +19,19 @@ export function struct<A>(properties: { [K in keyof A]: Mapper<A[K]> }): Mapper<
   const flaw = flawIn('struct', properties)
   if (flaw) return mapperOf(flaw)
   const keys = Object.keys(properties)
-  const parts = keys.map((key) => ({ key, bind: bindOf(properties[key as keyof A]) }))
-  return mapperOf(product('object', parts, (_, bounds) => combine({ kind: 'object', keys }, bounds)))
+  const mappers = keys.map((key) => properties[key as keyof A])
+  const parts = keys.map((key, index) => ({ key, bind: bindOf(mappers[index]) }))
+  const bind = product('object', parts, ({ layout }, bounds) =>
+    combine({ kind: 'object', keys, isCopy: layout.source === 'object' }, bounds),
+  )
+  return mapperOf(bind, ['struct', ...keys, ...mappers.map(recipeOf)])
 }
 
 /** Reads an array with an item for each mapper. A field with no name reads the column at its index. */
 export function tuple<A extends readonly unknown[]>(...items: { [K in keyof A]: Mapper<A[K]> }): Mapper<A> {
   const parts = items.map((item, key) => ({ key, bind: bindOf(item) }))
-  return mapperOf(product('array', parts, (_, bounds) => combine({ kind: 'array' }, bounds)))
+  const bind = product('array', parts, (_, bounds) => combine({ kind: 'array' }, bounds))
+  return mapperOf(bind, ['tuple', ...items.map(recipeOf)])
 }
 
 /** The `InvalidMapper` for an argument that is not an object of mappers. */
@@ -63,18 +69,18 @@ export function product(
 
 /** One mapper that builds a shape of the values of several. */
 export function combine(shape: Shape, bounds: readonly Bound[]): Bound {
-  const readers: Reader[] = []
+  const filled: Bound[] = []
   const positions: number[] = []
   const lists: List[] = []
   let wanted = 0
   for (const bound of bounds) {
-    if (!bound.isOmitted) readers.push(bound.read)
+    if (!bound.isOmitted) filled.push(bound)
     positions.push(...bound.positions)
     lists.push(...bound.lists)
     wanted += bound.wanted
   }
   return {
-    read: builderOf(shape, readers),
+    read: builderOf(shape, filled),
     isNull: (row, run) => {
       for (const bound of bounds) if (!bound.isNull(row, run)) return false
       return true

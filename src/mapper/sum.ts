@@ -1,10 +1,19 @@
 import { Refusal } from '../column/column-type.js'
 import { string } from '../column/text.js'
-import { FAILED, isNullAt, type Bound, type KeyOf, type List, type Row, type Scope } from './binding.js'
+import {
+  FAILED,
+  isNullAt,
+  type Bind,
+  type Bound,
+  type KeyOf,
+  type List,
+  type Row,
+  type Scope,
+} from './binding.js'
 import { findingsFrom, invalid, refusalAt, report } from './faults.js'
 import { fieldOf } from './field.js'
 import { compositeKey, uniqueKey } from './keys.js'
-import { bindOf, mapperOf, type Mapper } from './mapper.js'
+import { bindOf, mapperOf, recipeOf, type Mapper } from './mapper.js'
 import { unopened } from './unopened.js'
 import { flawIn } from './product.js'
 
@@ -16,9 +25,10 @@ export function sum<A>(column: string, variants: { [K in keyof A]: Mapper<A[K]> 
   if (typeof column !== 'string') return mapperOf(invalid("sum takes a column's name, and then the variants"))
   const flaw = flawIn('sum', variants)
   if (flaw) return mapperOf(flaw)
-  const binds = Object.entries(variants).map(([name, variant]) => [name, bindOf(variant)] as const)
+  const entries = Object.entries(variants)
+  const binds = entries.map(([name, variant]) => [name, bindOf(variant)] as const)
 
-  return mapperOf((scope) => {
+  const bindSum: Bind = (scope) => {
     if (scope.layout.isElement) return unopened(scope, 'object')
     const tag = bindTag({ ...scope, explicit: scope.prefix + column })
     const findings = findingsFrom(scope)
@@ -26,7 +36,12 @@ export function sum<A>(column: string, variants: { [K in keyof A]: Mapper<A[K]> 
     // A result has the columns of all variants, but an object has only the keys of its own.
     if (scope.layout.source !== 'sql') findings.setAside()
     return choosing(scope, tag, bounds)
-  })
+  }
+  return mapperOf(bindSum, [
+    'sum',
+    column,
+    ...entries.flatMap(([name, variant]) => [name, recipeOf(variant)]),
+  ])
 }
 
 function choosing(scope: Scope, tag: Bound, variants: ReadonlyMap<unknown, Bound>): Bound {
