@@ -24,10 +24,18 @@ export interface Call {
 const SIMPLE = { prepare: false, simple: true }
 const PREPARED = { prepare: true, simple: false }
 
-// Queries are made through `Reflect.apply`, which V8 does not inline. Node 20 gives up on optimising any
-// function that holds the driver's Query constructor, and tries again without end, at a cost to each query.
-function unsafe(sql: Driver, ...args: Parameters<Driver['unsafe']>): DriverQuery {
-  return Reflect.apply(sql.unsafe, sql, args)
+// Node 20 fails to optimise the driver's Query constructor, and tries again without end at a cost to each query,
+// unless it is inlined into a `try`. `Reflect.apply` keeps that `try` in a function with room to inline it.
+function unsafe(...args: Parameters<typeof unsafeInTry>): DriverQuery {
+  return Reflect.apply(unsafeInTry, undefined, args)
+}
+
+function unsafeInTry(sql: Driver, text: string, values: readonly unknown[], options: object): DriverQuery {
+  try {
+    return sql.unsafe(text, values, options)
+  } finally {
+    // Nothing to undo.
+  }
 }
 
 /** Text with values. It is prepared, unless the pool says otherwise. */
@@ -69,7 +77,7 @@ function fromTemplate(template: unknown): Statement | QueryFailed {
   return (sql, allowsSeveral = false) => {
     const simple = allowsSeveral && options.simple === true
     if (!tagged) return unsafe(sql, text, args, { ...options, simple })
-    const query = Reflect.apply(sql, undefined, [strings, ...args])
+    const query = sql(strings, ...args)
     return simple ? query.simple() : query
   }
 }
