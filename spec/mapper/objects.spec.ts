@@ -64,6 +64,10 @@ test('a throwing getter or iterator is a Left', () => {
     throw cause
   }
   assertHas(leftOf(decodeAll(User)(rows())), { _tag: 'ConversionFailed', cause, row: 1 })
+  const endless = new Proxy([], {
+    get: (list, key) => (key === 'length' ? assert.fail(cause) : Reflect.get(list, key)),
+  })
+  assertHas(leftOf(decodeAll(User)(endless)), { _tag: 'ConversionFailed', cause })
   assertHas(
     leftOf(
       User.decode({

@@ -73,14 +73,7 @@ export const ClassMapper = Object.freeze({
 function derive<T extends object>(target: new () => T, options: ClassMapperOptions<T>): Mapper<T> {
   const { defaultNullValueForPrimitives = true, strict = false, publicFields = false } = options
   const fields = Object.entries(options.fields ?? {}).filter(([, reader]) => reader !== undefined)
-  const ingredients: unknown[] = [
-    'class',
-    target,
-    target.name,
-    defaultNullValueForPrimitives,
-    strict,
-    publicFields,
-  ]
+  const ingredients: unknown[] = ['class', target, defaultNullValueForPrimitives, strict, publicFields]
   for (const [name, reader] of fields) ingredients.push(name, recipeOf(reader))
 
   const underWay: Survey[] = []

@@ -47,7 +47,7 @@ export interface Scalar<A> {
   readonly zero?: A
   /** The built-in types that can fit; all of them where this is absent. */
   readonly families?: readonly Family[]
-  /** The arguments of the function that made it, where equal ones make an equal type. */
+  /** What the caller made it of. A type without this is told apart by its name alone. */
   readonly madeOf?: readonly unknown[]
   /** Picks the reader of a column's cells, which come in their wire form. */
   readonly fromServer: (column: ServerColumn) => (cell: never) => A | Refusal

@@ -33,6 +33,7 @@ export function scalarOfDecoder(candidate: unknown): Scalar<unknown> | undefined
   }
   return {
     name: decoder.name ?? 'a value for the io-ts decoder',
+    madeOf: [decoder],
     fromServer: (column) => {
       const read = driversReading.fromServer(column)
       return (cell) => decode(read(cell))

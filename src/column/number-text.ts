@@ -25,8 +25,11 @@ export function usualDouble(text: string): number {
   const sign = start === 0 ? 1 : -1
   let dot = start
   let whole = 0
-  for (let digit; dot < text.length && (digit = text.charCodeAt(dot) ^ ZERO) < 10; dot++)
+  for (; dot < text.length; dot++) {
+    const digit = text.charCodeAt(dot) - ZERO
+    if (digit < 0 || digit > 9) break
     whole = whole * 10 + digit
+  }
   const places = text.length - dot - 1
   if (dot === start || dot - start > SAFE_DIGITS || places > SAFE_DIGITS) return NaN
   if (dot === text.length) return sign * whole
@@ -45,6 +48,7 @@ export function usualDouble(text: string): number {
 
 const int64 = BigInt64Array.of(1n)
 const halves = new Int32Array(int64.buffer)
+/** Which half is the low one depends on the machine's byte order. */
 const LOW = halves.indexOf(1)
 
 /** `BigInt` of a safe integer. */

@@ -93,7 +93,7 @@ export function onTheWire(query: DriverQuery, columns: DriverColumn[]): DriverQu
     })
 }
 
-/** By the first column. The driver makes a statement's columns together, and keeps them while it is prepared. */
+/** By the first column: the driver makes a statement's columns at once, and keeps them while it is prepared. */
 const layouts = new WeakMap<DriverColumn, Layout>()
 
 /** A result's columns as mappers see them. */

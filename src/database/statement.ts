@@ -34,7 +34,7 @@ function unsafeInTry(sql: Driver, text: string, values: readonly unknown[], opti
   try {
     return sql.unsafe(text, values, options)
   } finally {
-    // Nothing to undo.
+    // Only the `try` matters; see above.
   }
 }
 

@@ -23,7 +23,7 @@ export async function* streamOf<A>(
   if (error) return yield left(error)
 
   const cursor = new Cursor(context, statement, Math.min(batchSize, LARGEST_BATCH))
-  const collector = new Collector<A>(0, true)
+  const collector = new Collector<A>({ foldsOnlyNeighbours: true })
   let plan: Plan | undefined
   try {
     for (let isLast = false; !isLast && !error;) {

@@ -11,7 +11,7 @@ import {
   type Run,
 } from './binding.js'
 
-/** A field that has found its column. Its steps lie open, so that `withDefault` and generated code can save calls. */
+/** A field with its column. Its steps lie open, so that `withDefault` and generated code can save calls. */
 export class BoundField implements Bound {
   readonly positions: readonly number[]
   readonly wanted = 1

@@ -31,8 +31,8 @@ export function cellTypeOf(reader: unknown): CellType | undefined {
   if (reader instanceof Container) return reader.type
   const scalar = scalarOf(reader) ?? scalarOfDecoder(reader)
   if (!scalar) return undefined
-  const { name, zero, families, madeOf = [reader] } = scalar
-  const recipe = new Recipe([name, ...madeOf])
+  const { name, zero, families, madeOf = [] } = scalar
+  const recipe = new Recipe(['scalar', name, ...madeOf])
   return { name, zero, families, recipe, bind: (scope, column) => bindScalar(scalar, scope, column) }
 }
 

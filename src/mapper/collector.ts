@@ -25,12 +25,11 @@ export class Collector<A> {
   private readonly run = startRun()
   private waiting: Siblings | undefined
   private count = 0
+  private readonly foldsOnlyNeighbours: boolean
 
   /** A stream folds only neighbours, so that a value is complete once another key arrives. */
-  constructor(
-    expectedRows = 0,
-    private readonly foldsOnlyNeighbours = false,
-  ) {
+  constructor({ foldsOnlyNeighbours = false, expectedRows = 0 } = {}) {
+    this.foldsOnlyNeighbours = foldsOnlyNeighbours
     this.values = new Pile(expectedRows)
   }
 
@@ -59,6 +58,7 @@ export class Collector<A> {
   }
 
   private keep(value: unknown): void {
+    // `typeof` saves V8 a general comparison.
     if (typeof value === 'symbol' && value === FAILED) this.error = firstOf(this.run.faults)
     else this.values.add(value as A)
   }

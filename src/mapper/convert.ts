@@ -15,7 +15,7 @@ export function following<A, B>(
   ingredients: readonly unknown[],
   stepIn: (scope: Scope, input: Bound) => (value: A, run: Run) => B | typeof FAILED,
 ): Mapper<B> {
-  return around(mapper, ingredients, (scope, bind) => {
+  return around(mapper, ingredients, (bind) => (scope) => {
     const bound = bind(scope)
     const { read } = bound
     const step = stepIn(scope, bound)
@@ -65,7 +65,7 @@ export function mapWith<A, B>(converter: Converter<A, B>): (mapper: Mapper<A>) =
 
 /** Gives a row's fault as a value, so that a job can go on. Faults of the columns still fail the query. */
 export function attempt<A>(mapper: Mapper<A>): Mapper<Either<MappingError, A>> {
-  return around(mapper, ['attempt'], (scope, bind) => {
+  return around(mapper, ['attempt'], (bind) => (scope) => {
     const findings = findingsFrom(scope)
     const bound = bind(scope)
     // A document's keys are a part of its row.

@@ -41,7 +41,7 @@ export function skip(...values: unknown[]): Mapper<unknown> {
 /** Stands in where the mapper's columns, or its key's, are all NULL. A function is called each time. */
 export function withDefault<B extends Narrow>(value: Fallback<B>): <A>(mapper: Mapper<A>) => Mapper<A | B> {
   return (mapper) =>
-    around(mapper, ['withDefault', value], (scope, bind) => {
+    around(mapper, ['withDefault', value], (bind) => (scope) => {
       const bound = bind(scope)
       if (bound.positions.length === 0) return bound
       const { read, isNull } = bound
@@ -82,7 +82,7 @@ function excusing<A>(
   ingredients: readonly unknown[],
   standIn: (scope: Scope, missing: Bound) => Partial<Bound>,
 ): Mapper<A> {
-  return around(mapper, ingredients, (scope, bind) => {
+  return around(mapper, ingredients, (bind) => (scope) => {
     const findings = findingsFrom(scope)
     const bound = bind(scope)
     // A key is never excused: without its column, all rows would fold into one.

@@ -5,7 +5,7 @@ import { around, type Mapper } from './mapper.js'
 
 /** Makes each column that the mapper does not read an `UnexpectedColumn`. */
 export function exact<A>(mapper: Mapper<A>): Mapper<A> {
-  return around(mapper, ['exact'], (scope, bind) => {
+  return around(mapper, ['exact'], (bind) => (scope) => {
     const bound = bind(scope)
     let { read } = bound
     const faultsOf = (whole: Bound): MappingError[] => {

@@ -1,4 +1,4 @@
-import { Refusal, scalarOf } from '../column/column-type.js'
+import { Refusal } from '../column/column-type.js'
 import type { CellReader } from '../column/io-ts.js'
 import type { Family, SqlType } from '../column/sql-types.js'
 import { aKind, kindOf } from '../column/values.js'
@@ -42,29 +42,16 @@ export function field<A>(type: CellReader<A>): Mapper<A>
 /** Reads the column of this name. NULL is a `TypeMismatch`. */
 export function field<A>(column: string, type: CellReader<A>): Mapper<A>
 export function field<A>(first: unknown, second?: unknown): Mapper<A> {
-  if (typeof first === 'string') return rename(first)(plainFieldOf<A>(second))
-  if (typeof second !== 'string') return plainFieldOf(first)
+  if (typeof first === 'string') return rename(first)(fieldOf<A>(second))
+  if (typeof second !== 'string') return fieldOf(first)
   return mapperOf(invalid(`the name comes first: write field(${JSON.stringify(second)}, type)`))
-}
-
-/** By built-in column type: a mapper that is built inside a call is mostly made of these. */
-const plainFields = new Map<unknown, Mapper<unknown>>()
-
-function plainFieldOf<A>(reader: unknown): Mapper<A> {
-  let mapper = plainFields.get(reader)
-  if (!mapper) {
-    mapper = fieldOf(reader)
-    const scalar = scalarOf(reader)
-    if (scalar && !scalar.madeOf) plainFields.set(reader, mapper)
-  }
-  return mapper as Mapper<A>
 }
 
 /** `field`, with the advice to give for NULL. */
 export function fieldOf<A>(reader: unknown, ofNull: Refusal = NULL_CELL): Mapper<A> {
   const type = isMapper(reader) ? undefined : cellTypeOf(reader)
   if (!type) return mapperOf(invalid(mistakeIn(reader)))
-  return mapperOf(bindField(type, ofNull), ['field', type.recipe, ofNull])
+  return mapperOf(bindField(type, ofNull), ['field', type.recipe, ofNull.advice])
 }
 
 function mistakeIn(reader: unknown): string {

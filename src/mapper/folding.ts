@@ -20,7 +20,7 @@ export function keyedBy(...properties: [string, ...string[]]): <A>(mapper: Mappe
   const areNames = properties.length > 0 && properties.every((property) => typeof property === 'string')
   if (!areNames) return refusing("keyedBy takes the names of properties, as in keyedBy('id')")
   return (mapper) =>
-    around(mapper, ['keyedBy', ...properties], (scope, bind) => {
+    around(mapper, ['keyedBy', ...properties], (bind) => (scope) => {
       const findings = findingsFrom(scope)
       const bound = bind({ ...scope, keyedBy: scope.keyedBy ?? properties })
       // An ill-formed part has no key either. Saying so too would point away from the cause.
@@ -30,7 +30,7 @@ export function keyedBy(...properties: [string, ...string[]]): <A>(mapper: Mappe
 
 /** Folds a join's rows into a list in the enclosing keyed mapper. A child with a NULL key is left out. */
 export function many<A>(child: Mapper<A>): Mapper<A[]> {
-  return around(child, ['many'], (scope, bind) => {
+  return around(child, ['many'], (bind) => (scope) => {
     const findings = findingsFrom(scope)
     const bound = bind({ ...scope, path: [...scope.path, ELEMENT], keyedBy: undefined })
     const keyOf = bound.keyOf ?? (bound.isField ? keyAt(scope, bound.positions) : undefined)

@@ -40,7 +40,7 @@ export function generated(shape: Shape, parts: readonly Bound[]): Reader {
 
 // All that `sourceOf` depends on. Each name carries its length, so that no two lists of names look alike.
 function keyOf(shape: Shape, areFields: readonly boolean[]): string {
-  let key: string = shape.kind === 'object' && shape.isCopy ? 'copy' : shape.kind
+  let key: string = shape.kind === 'object' && suitsConstructor(shape) ? 'constructed' : shape.kind
   for (const isField of areFields) key += isField ? '+' : '-'
   if (shape.kind === 'object') for (const name of shape.keys) key += `${name.length}:${name}`
   if (shape.kind === 'instance') {
@@ -50,6 +50,7 @@ function keyOf(shape: Shape, areFields: readonly boolean[]): string {
   return key
 }
 
+// `typeof` before the test for FAILED saves V8 a general comparison.
 function sourceOf(shape: Shape, areFields: readonly boolean[]): string {
   const each = (write: (n: number) => string): string => areFields.map((_, n) => write(n)).join('\n')
   const values = areFields.map((_, n) => `value${n}`)
@@ -80,11 +81,11 @@ const MOST_ASSIGNED = 128
 
 // Once a literal's objects have outlived a collection, V8 puts all later ones into its old generation. That
 // speeds up a long query, but halves the speed of copying objects. It never does so for a constructor's.
-function suitsConstructor({ isCopy, keys }: ObjectShape): boolean {
-  return isCopy && keys.length <= MOST_ASSIGNED && !keys.some((key) => key in Object.prototype)
+function suitsConstructor({ isFromObject, keys }: ObjectShape): boolean {
+  return isFromObject && keys.length <= MOST_ASSIGNED && !keys.some((key) => key in Object.prototype)
 }
 
-// It makes plain objects, and has their name for debuggers to show.
+// It makes plain objects, and is named as their constructor is for debuggers to show. That shadows the global.
 function constructorOf({ keys }: ObjectShape, values: readonly string[]): string {
   const assignments = keys.map((key, n) => `this[${JSON.stringify(key)}] = value${n};`)
   return `function Object(${values.join()}) { ${assignments.join(' ')} }

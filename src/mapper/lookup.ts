@@ -24,12 +24,16 @@ export function at(position: number): Modifier {
 export function prefixed(prefix: string): Modifier {
   if (typeof prefix !== 'string') return refusing(`prefixed takes text, got ${aKind(kindOf(prefix))}`)
   return (mapper) =>
-    around(mapper, ['prefixed', prefix], (scope, bind) => bind({ ...scope, prefix: scope.prefix + prefix }))
+    around(
+      mapper,
+      ['prefixed', prefix],
+      (bind) => (scope) => bind({ ...scope, prefix: scope.prefix + prefix }),
+    )
 }
 
 function pointing(combinator: string, target: string | number): Modifier {
   return (mapper) =>
-    around(mapper, [combinator, target], (scope, bind) => {
+    around(mapper, [combinator, target], (bind) => (scope) => {
       const explicit = scope.explicit ?? (typeof target === 'string' ? scope.prefix + target : target)
       const bound = bind({ ...scope, explicit })
       if (bound.wanted <= 1) return bound

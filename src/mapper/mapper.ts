@@ -2,7 +2,7 @@ import type { Either } from 'fp-ts/lib/Either.js'
 import type { output } from '../column/column-type.js'
 import { aKind, kindOf } from '../column/values.js'
 import type { MappingError } from '../error/errors.js'
-import type { Bind, Bound, Scope } from './binding.js'
+import type { Bind } from './binding.js'
 import { cellTypeOf } from './cell.js'
 import { invalid } from './faults.js'
 import { decodeObject } from './objects.js'
@@ -21,7 +21,8 @@ export type TypeOf<M> = M extends Mapper<infer A> ? A : never
 
 class RowMapper {
   readonly #bind: Bind
-  #recipe: Recipe
+  readonly #recipe: Recipe
+  #plans: Plans | undefined
 
   readonly decode = (row: unknown): Either<MappingError, unknown> => decodeObject(this.plans, row)
 
@@ -41,8 +42,7 @@ class RowMapper {
 
   // Most mappers are parts of others, and never need plans of their own.
   get plans(): Plans {
-    if (!this.#recipe.plans) this.#recipe = this.#recipe.original()
-    return (this.#recipe.plans ??= new Plans(this.#bind, TOP))
+    return (this.#plans ??= new Plans(this.#bind, TOP, this.#recipe))
   }
 }
 
@@ -58,10 +58,9 @@ export function mapperOf<A>(bind: Bind, ingredients: readonly unknown[] = [bind]
 export function around<A>(
   mapper: Mapper<unknown>,
   ingredients: readonly unknown[],
-  bindAround: (scope: Scope, bind: Bind) => Bound,
+  bindAround: (bind: Bind) => Bind,
 ): Mapper<A> {
-  const bind = bindOf(mapper)
-  return mapperOf((scope) => bindAround(scope, bind), [...ingredients, recipeOf(mapper)])
+  return mapperOf(bindAround(bindOf(mapper)), [...ingredients, recipeOf(mapper)])
 }
 
 /** What a mapper or a column type is as an ingredient of another. Anything else stands for itself. */

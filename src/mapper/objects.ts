@@ -73,16 +73,14 @@ export function decodeObjects<A>(plans: Plans, objects: Iterable<unknown>): Eith
   if (typeof objects !== 'object' || typeof objects?.[Symbol.iterator] !== 'function') {
     return left(notA('a list of rows', objects))
   }
-  const array =
-    objects[Symbol.iterator] === Array.prototype[Symbol.iterator] && Array.isArray(objects)
-      ? objects
-      : undefined
-  const collector = new Collector<A>(array?.length)
-  const opener = new Opener(plans, 'object')
   let count = 0
   try {
-    // An array's iterator would take a tenth of the time.
-    if (array) while (count < array.length && addObject(collector, opener, array[count])) count++
+    const isPlainArray =
+      Array.isArray(objects) && objects[Symbol.iterator] === Array.prototype[Symbol.iterator]
+    const collector = new Collector<A>({ expectedRows: isPlainArray ? objects.length : 0 })
+    const opener = new Opener(plans, 'object')
+    // An array's iterator would add a tenth to the time.
+    if (isPlainArray) while (count < objects.length && addObject(collector, opener, objects[count])) count++
     else {
       for (const object of objects) {
         if (!addObject(collector, opener, object)) break
@@ -90,11 +88,12 @@ export function decodeObjects<A>(plans: Plans, objects: Iterable<unknown>): Eith
       }
     }
     collector.finish()
+    const error =
+      collector.error ?? (count === 0 ? errorOfColumns(probeOf(plans.bind, TOP).faults) : undefined)
+    return error ? left(error) : right(collector.values.take())
   } catch (cause) {
     return left(thrownAt(count, cause))
   }
-  const error = collector.error ?? (count === 0 ? errorOfColumns(probeOf(plans.bind, TOP).faults) : undefined)
-  return error ? left(error) : right(collector.values.take())
 }
 
 /** Reads one object. Faults of its keys are faults of the columns, and so of no row. */

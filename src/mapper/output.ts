@@ -20,7 +20,7 @@ export interface ObjectShape {
   readonly kind: 'object'
   readonly keys: readonly string[]
   /** Its row is a plain object too. */
-  readonly isCopy: boolean
+  readonly isFromObject: boolean
 }
 
 /** What to build. */

@@ -7,7 +7,7 @@ export class Pile<A> {
   private last: A[]
   private filled = 0
 
-  /** Up to `expected` values need no second chunk. */
+  /** A long list whose length is `expected` goes into one chunk. */
   constructor(expected = 0) {
     this.last = expected > CHUNK ? new Array<A>(expected) : []
   }

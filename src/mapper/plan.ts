@@ -2,6 +2,7 @@
 import type { MappingError, Path } from '../error/errors.js'
 import type { Bind, Bound, Column, Layout, Scope, Survey } from './binding.js'
 import { failing, invalid, isInvalid } from './faults.js'
+import { Shelf, type Recipe } from './recipe.js'
 
 /** A whole mapper, bound. Where the columns have faults, `bound` reports them for every row. */
 export interface Plan {
@@ -73,6 +74,11 @@ const isSameLayout = (a: Layout, b: Layout): boolean =>
   a.columns.length === b.columns.length &&
   a.columns.every((column, position) => isSameColumn(column, b.columns[position]))
 
+/** By layout, which lives as long as its statement is prepared. */
+const shared = new Shelf<Plan>()
+// A fault may pass, as that of a constructor does which is not ready yet.
+const isFaultless = ({ faults }: Plan): boolean => faults.length === 0
+
 /** A mapper's plans for the layouts that it met last. */
 export class Plans {
   private readonly recent: Plan[] = []
@@ -81,6 +87,7 @@ export class Plans {
   constructor(
     readonly bind: Bind,
     private readonly place: Place,
+    private readonly recipe?: Recipe,
   ) {}
 
   /** The plan that was used last. */
@@ -91,12 +98,19 @@ export class Plans {
   for(layout: Layout): Plan {
     if (layout === this.latestLayout) return this.recent[0] as Plan
     const index = this.recent.findIndex((plan) => isSameLayout(plan.layout, layout))
-    const plan = this.recent[index] ?? planOf(this.bind, layout, this.place)
+    const plan = this.recent[index] ?? this.planFor(layout)
     if (index !== 0) {
       this.recent.splice(index < 0 ? MOST_PLANS - 1 : index, 1)
       this.recent.unshift(plan)
     }
     this.latestLayout = layout
     return plan
+  }
+
+  private planFor(layout: Layout): Plan {
+    const make = (): Plan => planOf(this.bind, layout, this.place)
+    return this.recipe && layout.source === 'sql'
+      ? shared.share(layout, this.recipe, make, isFaultless)
+      : make()
   }
 }

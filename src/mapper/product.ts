@@ -22,7 +22,7 @@ export function struct<A>(properties: { [K in keyof A]: Mapper<A[K]> }): Mapper<
   const mappers = keys.map((key) => properties[key as keyof A])
   const parts = keys.map((key, index) => ({ key, bind: bindOf(mappers[index]) }))
   const bind = product('object', parts, ({ layout }, bounds) =>
-    combine({ kind: 'object', keys, isCopy: layout.source === 'object' }, bounds),
+    combine({ kind: 'object', keys, isFromObject: layout.source === 'object' }, bounds),
   )
   return mapperOf(bind, ['struct', ...keys, ...mappers.map(recipeOf)])
 }

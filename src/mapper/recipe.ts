@@ -1,44 +1,60 @@
-// Tells when a mapper is built again from the same parts, as one that is written inside a call is.
-import type { Plans } from './plan.js'
+// Lets a mapper that is written inside a call, and so built anew each time, find the plan of its forerunner.
 
 /** A combinator's name and all of its arguments. Equal recipes make mappers that behave alike. */
 export class Recipe {
-  /** Those of the first mapper that was run with this recipe. */
-  plans: Plans | undefined
-  private readonly hash: number = 0
+  readonly #ingredients: readonly unknown[]
 
-  constructor(private readonly ingredients: readonly unknown[]) {
-    for (const each of ingredients) {
-      const part = each instanceof Recipe ? each.hash : typeof each === 'string' ? roughHashOf(each) : 0
-      this.hash = (this.hash * 31 + part) % SLOTS
-    }
+  constructor(ingredients: readonly unknown[]) {
+    this.#ingredients = ingredients
   }
 
-  /** An equal recipe that has been seen before and is still alive, or else this one. */
-  original(): Recipe {
-    const earlier = originals.get(this.hash)?.deref()
-    // A live one is never replaced: each new WeakRef keeps its target until the program yields.
-    if (!earlier) originals.set(this.hash, new WeakRef(this))
-    return earlier?.equals(this) ? earlier : this
-  }
-
-  private equals({ ingredients }: Recipe): boolean {
-    if (ingredients.length !== this.ingredients.length) return false
-    for (let at = 0; at < ingredients.length; at++) {
-      const own = this.ingredients[at]
-      const other = ingredients[at]
-      if (Object.is(own, other)) continue
-      if (!(own instanceof Recipe && other instanceof Recipe && own.equals(other))) return false
+  /** Its ingredients and those of the recipes among them, as one list that is equal only for equal recipes. */
+  flattened(): unknown[] {
+    const flat: unknown[] = []
+    const recipes: Recipe[] = [this]
+    // The loop reaches what it appends.
+    for (const recipe of recipes) {
+      flat.push(recipe.#ingredients.length)
+      for (const each of recipe.#ingredients) {
+        const isRecipe = isObject(each) && #ingredients in each
+        if (isRecipe) recipes.push(each)
+        flat.push(isRecipe ? NESTED : each)
+      }
     }
-    return true
+    return flat
   }
 }
 
-/** A prime. */
-const SLOTS = 4093
+const NESTED = Symbol('a recipe')
 
-/** By hash, and weakly: a function in a mapper may hold much of the caller's data. */
-const originals = new Map<number, WeakRef<Recipe>>()
+const isObject = (value: unknown): value is object =>
+  typeof value === 'function' || (typeof value === 'object' && value !== null)
 
-const roughHashOf = (text: string): number =>
-  text.length * 128 + (text ? text.charCodeAt(text.length - 1) : 0)
+/**
+ * Keeps one value for each owner, and within it for each series of objects in a recipe. It holds all of them
+ * weakly: a function in a mapper may hold much of the caller's data.
+ */
+export class Shelf<A> {
+  private inner: WeakMap<object, Shelf<A>> | undefined
+  private kept: { readonly flat: readonly unknown[]; readonly value: A } | undefined
+
+  /** What was kept for this owner and an equal recipe, or else what `make` gives. */
+  share(owner: object, recipe: Recipe, make: () => A, isWorthKeeping: (value: A) => boolean): A {
+    let shelf = this.under(owner)
+    const flat = shelf ? recipe.flattened() : []
+    for (const each of flat) if (isObject(each)) shelf = shelf?.under(each)
+    const kept = shelf?.kept
+    if (kept?.flat.length === flat.length && kept.flat.every((each, at) => Object.is(each, flat[at])))
+      return kept.value
+    const value = make()
+    if (shelf && isWorthKeeping(value)) shelf.kept = { flat, value }
+    return value
+  }
+
+  // Nothing is kept under an object on first sight, since one that is new for each call never comes again.
+  private under(key: object): Shelf<A> | undefined {
+    const shelf = (this.inner ??= new WeakMap<object, Shelf<A>>()).get(key)
+    if (!shelf) this.inner.set(key, new Shelf())
+    return shelf
+  }
+}
