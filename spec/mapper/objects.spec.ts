@@ -91,6 +91,34 @@ test('a long list keeps its length and its order, from an array or an iterator, 
   }
 })
 
+test('a long array gives what its iterator gives, whatever stands out in it', () => {
+  const awkward = '"]; throw 1; //'
+  const rowAt = (id: number) => ({ 0: id, ['__proto__']: id % 7, [awkward]: id % 2 ? null : 'text' })
+  const Row = struct({ 0: field(int), ['__proto__']: field(int), [awkward]: nullable(field(string)) })
+  const strangers: [unknown, 'Left' | 'Right'][] = [
+    [rowAt(1), 'Right'],
+    [{ ...rowAt(1), more: 1 }, 'Right'],
+    [{ 0: 1, [awkward]: null, ['__proto__']: 2 }, 'Right'],
+    [{ 0: 1, ['__proto__']: 2 }, 'Left'],
+    [Object.assign(Object.create({ [awkward]: null }), { 0: 1 }), 'Left'],
+    [Object.setPrototypeOf({ 0: 1, ['__proto__']: 2 }, { [awkward]: null }), 'Left'],
+    [{ ...rowAt(1), 0: 'text' }, 'Left'],
+    [Object.defineProperty(rowAt(1), 0, { get: () => assert.fail('a getter') }), 'Left'],
+    [[1], 'Left'],
+    ['1', 'Left'],
+    [null, 'Left'],
+  ]
+  for (const [stranger, tag] of strangers) {
+    for (const row of [0, 1, 4999]) {
+      const objects = Array.from({ length: 6000 }, (_, id) => (id === row ? stranger : rowAt(id)))
+      const result = decodeAll(Row)(objects)
+      assert.deepEqual(result, decodeAll(Row)(objects.values()))
+      assertHas(result, { _tag: tag })
+      if (result._tag === 'Left') assertHas(result.left, { row })
+    }
+  }
+})
+
 test("an array's own iterator is followed", () => {
   const objects = Object.assign([{ id: 1 }], { [Symbol.iterator]: () => [{ id: 2 }].values() })
   assert.deepEqual(rightOf(decodeAll(field(int))(objects)), [2])

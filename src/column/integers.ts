@@ -65,7 +65,7 @@ export const int: ColumnType<number> = bounded('int', -(2 ** 31), LARGEST_INT4, 
 export const safeInt: ColumnType<number> = bounded('safeInt', 1 - 2 ** 53, 2 ** 53 - 1, 'long')
 
 function longFromValue(value: unknown): bigint | Refusal {
-  const whole = typeof value === 'bigint' ? value : wholeFromValue(value)
+  const whole = wholeFromValue(value)
   return typeof whole === 'number' ? bigIntOf(whole) : whole
 }
 
@@ -80,5 +80,5 @@ export const long: ColumnType<bigint> = columnType({
   zero: 0n,
   families: ['integer', 'numeric'],
   fromServer: ({ type }) => (type.family === 'integer' && !type.wireForm ? longFromInteger : longFromValue),
-  fromValue: longFromValue,
+  fromValue: (value) => (typeof value === 'bigint' ? value : longFromValue(value)),
 })

@@ -1,6 +1,7 @@
 // Puts the values of several readers together, by generated code or, where that is forbidden, by closures.
 import { FAILED, type Bound, type Reader, type Run } from './binding.js'
-import { canGenerate, generated } from './generated.js'
+import { canGenerate } from './compile.js'
+import { generated } from './generated.js'
 import type { InstanceShape, Shape } from './output.js'
 
 /** Runs every part's reader, so that all of a row's faults show, and builds the shape if there are none. */

@@ -22,9 +22,10 @@ export class Collector<A> {
   /** The values that are complete. */
   readonly values: Pile<A>
   error: MappingError | undefined
+  /** How many rows it has taken. */
+  count = 0
   private readonly run = startRun()
   private waiting: Siblings | undefined
-  private count = 0
   private readonly foldsOnlyNeighbours: boolean
 
   /** A stream folds only neighbours, so that a value is complete once another key arrives. */

@@ -1,40 +1,16 @@
-// The only code that rowfold generates. A literal with fixed keys, or a fixed series of setter calls, is far
-// faster than a loop over names; and V8 inlines a cell's reader only where the call sees no other.
-import { Refusal } from '../column/column-type.js'
-import { FAILED, type Bound, type Reader } from './binding.js'
+// A builder as generated code. A literal with fixed keys, or a fixed series of setter calls, is far faster
+// than a loop over names; and V8 inlines a cell's reader only where the call sees no other.
+import type { Bound, Reader } from './binding.js'
 import { BoundField } from './bound-field.js'
+import { compiled } from './compile.js'
 import type { ObjectShape, Shape } from './output.js'
 
 type Factory = (parts: readonly Bound[], shape: Shape) => Reader
 
-function compile(body: string): Factory {
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- names enter only as escaped literals
-  const run = new Function('FAILED', 'Refusal', `'use strict'\n${body}`) as (...given: unknown[]) => Factory
-  return run(FAILED, Refusal)
-}
-
-/** Whether `new Function` is allowed. */
-export const canGenerate = ((): boolean => {
-  try {
-    compile('')
-    return true
-  } catch {
-    return false
-  }
-})()
-
-const MOST_FACTORIES = 512
-const factories = new Map<string, Factory>()
-
 /** `builderOf`, as code that is compiled once for each shape. */
 export function generated(shape: Shape, parts: readonly Bound[]): Reader {
   const areFields = parts.map((part) => part instanceof BoundField)
-  const key = keyOf(shape, areFields)
-  let factory = factories.get(key)
-  if (!factory) {
-    if (factories.size === MOST_FACTORIES) factories.clear()
-    factories.set(key, (factory = compile(sourceOf(shape, areFields))))
-  }
+  const factory = compiled<Factory>(keyOf(shape, areFields), () => sourceOf(shape, areFields))
   return factory(parts, shape)
 }
 

@@ -3,6 +3,7 @@ import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import { JsonContainer } from '../column/json-text.js'
 import { aKind, kindOf } from '../column/values.js'
 import { sealed, type MappingError } from '../error/errors.js'
+import { addAlike } from './alike.js'
 import { columnless, type Bound, type Layout, type Row } from './binding.js'
 import { Collector, errorOfColumns, thrownAt } from './collector.js'
 import { report } from './faults.js'
@@ -13,7 +14,7 @@ import { keepShapeOf } from './shapes.js'
 export class Opener {
   /** The cells of what was opened last. The next one overwrites them. */
   row: Row = []
-  private plan: Plan | undefined
+  plan: Plan | undefined
   private cells: unknown[] = []
 
   constructor(
@@ -61,11 +62,16 @@ function notA(expected: string, value: unknown): MappingError {
 
 const NOT_A_ROW: Bound = columnless(([value], run) => report(run, notA('an object', value)))
 
-/** Gives whether to go on. */
-function addObject(collector: Collector<unknown>, opener: Opener, object: unknown): boolean {
+function addObject(object: unknown, collector: Collector<unknown>, opener: Opener): void {
   if (typeof object !== 'object' || object === null) collector.add(NOT_A_ROW, [object])
   else collector.add(opener.open(object), opener.row)
-  return !collector.error
+}
+
+function addArray(objects: readonly unknown[], collector: Collector<unknown>, opener: Opener): void {
+  while (collector.count < objects.length && !collector.error) {
+    addObject(objects[collector.count], collector, opener)
+    if (collector.count === 1 && opener.plan) addAlike(objects, collector, opener.plan)
+  }
 }
 
 /** Reads objects as the rows of one result. */
@@ -73,26 +79,25 @@ export function decodeObjects<A>(plans: Plans, objects: Iterable<unknown>): Eith
   if (typeof objects !== 'object' || typeof objects?.[Symbol.iterator] !== 'function') {
     return left(notA('a list of rows', objects))
   }
-  let count = 0
+  let collector: Collector<A> | undefined
   try {
     const isPlainArray =
       Array.isArray(objects) && objects[Symbol.iterator] === Array.prototype[Symbol.iterator]
-    const collector = new Collector<A>({ expectedRows: isPlainArray ? objects.length : 0 })
+    collector = new Collector<A>({ expectedRows: isPlainArray ? objects.length : 0 })
     const opener = new Opener(plans, 'object')
-    // An array's iterator would add a tenth to the time.
-    if (isPlainArray) while (count < objects.length && addObject(collector, opener, objects[count])) count++
+    if (isPlainArray) addArray(objects, collector, opener)
     else {
       for (const object of objects) {
-        if (!addObject(collector, opener, object)) break
-        count++
+        addObject(object, collector, opener)
+        if (collector.error) break
       }
     }
     collector.finish()
     const error =
-      collector.error ?? (count === 0 ? errorOfColumns(probeOf(plans.bind, TOP).faults) : undefined)
+      collector.error ?? (collector.count === 0 ? errorOfColumns(probeOf(plans.bind, TOP).faults) : undefined)
     return error ? left(error) : right(collector.values.take())
   } catch (cause) {
-    return left(thrownAt(count, cause))
+    return left(thrownAt(collector?.count ?? 0, cause))
   }
 }
 
