@@ -2,10 +2,41 @@ import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import typescript from 'typescript-eslint'
 
-/** Keeps a folder of src from importing the ones above it. */
-const importing = (folder, forbidden) => ({
-  files: [`src/${folder}/**`],
-  rules: { 'no-restricted-imports': ['error', { patterns: forbidden }] },
+/** The folders of src, each with those that it may import. */
+const LAYERS = {
+  error: [],
+  text: ['error'],
+  column: ['error', 'text'],
+  tree: ['error', 'text', 'column'],
+  read: ['error', 'text', 'column', 'tree'],
+  mapper: ['error', 'text', 'column', 'tree', 'read'],
+  class: ['error', 'text', 'column', 'tree', 'mapper'],
+  driver: ['error', 'text'],
+  database: ['error', 'text', 'column', 'tree', 'read', 'mapper', 'driver'],
+}
+
+const restrict = (files, ...patterns) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns }] },
+})
+
+const layerRules = Object.entries(LAYERS).flatMap(([folder, allowed]) => {
+  const others = [...Object.keys(LAYERS), 'entry'].filter(
+    (other) => other !== folder && !allowed.includes(other),
+  )
+  const above = {
+    regex: `^(\\.\\./)+(${others.join('|')})/`,
+    message: 'Imports point one way; see docs/architecture.md.',
+  }
+  const driver = {
+    regex: '^(postgres|pg)($|[-/])|/(postgres|pg)/',
+    message: "Only a driver's own folder may know it.",
+  }
+  if (folder === 'driver')
+    return [restrict(['src/driver/*.ts'], above, driver), restrict(['src/driver/*/**'], above)]
+  // The public types name a template of postgres.js.
+  const types = folder === 'database' ? [restrict(['src/database/api.ts'], above)] : []
+  return [restrict([`src/${folder}/**`], above, driver), ...types]
 })
 
 export default defineConfig(
@@ -25,9 +56,5 @@ export default defineConfig(
       '@typescript-eslint/explicit-module-boundary-types': 'error',
     },
   },
-  importing('error', ['../*', 'postgres']),
-  importing('column', ['../mapper/*', '../class/*', '../database/*', 'postgres']),
-  importing('mapper', ['../class/*', '../database/*', 'postgres']),
-  importing('class', ['../database/*', 'postgres']),
-  importing('database', ['../class/*']),
+  layerRules,
 )

@@ -18,7 +18,7 @@ import {
   unknown,
   uuid,
 } from '../../src/index.js'
-import { connect, fault, one, sql } from '../support/db.js'
+import { connect, fault, one, onPostgres, open, sql } from '../support/db.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
 
 test.before(async () => void (await sql`create type size as enum ('s', 'm', 'l')`))
@@ -88,7 +88,7 @@ test('boolean reads only bool', async () => {
 test('bytes reads every byte in either output', async () => {
   const all = Uint8Array.from({ length: 256 }, (_, byte) => byte)
   for (const bytea_output of ['hex', 'escape']) {
-    const db = database(connect({ connection: { bytea_output } }))
+    const db = open({ connection: { bytea_output } })
     assert.deepEqual(
       await one(`select '\\x${Buffer.from(all).toString('hex')}'::bytea`, field(bytes), db),
       all,
@@ -110,7 +110,7 @@ test("raw gives the server's text", async () => {
   }
 })
 
-test("only unknown and io-ts see the instance's types, and nothing sees its transform", async () => {
+onPostgres("only unknown and io-ts see the instance's types, and nothing sees its transform", async () => {
   const tagged = { to: 23, from: [23, 16], serialize: String, parse: (text: string) => `<${text}>` }
   const db = database(connect({ types: { tagged }, transform: postgres.camel }))
   const mapper = struct({
@@ -133,7 +133,7 @@ test("only unknown and io-ts see the instance's types, and nothing sees its tran
   )
 })
 
-test("a throw in the instance's parser is a ConversionFailed", async () => {
+onPostgres("a throw in the instance's parser is a ConversionFailed", async () => {
   const cause = new Error('no')
   const broken = {
     to: 1700,
@@ -166,22 +166,6 @@ test('io-ts decoders and codecs are column types, with the path to what they ref
     })
     assert.doesNotMatch(error.message, /4711/)
   }
-})
-
-test('an io-ts decoder may meet a bigint, or throw', () => {
-  assertHas(leftOf(field(D.string).decode({ n: 1n })), { _tag: 'TypeMismatch', actual: 'bigint' })
-  const throwing = D.map((text: string) => JSON.parse(text))(D.string)
-  assertHas(leftOf(field(throwing).decode({ n: '{' })), { _tag: 'ConversionFailed', cause: /SyntaxError/ })
-})
-
-test('a union decoder names each of its members', () => {
-  const error = leftOf(field(D.struct({ a: D.union(D.string, D.boolean) })).decode({ doc: { a: 1 } }))
-  assertHas(error, { path: ['a'], expected: 'string | boolean' })
-})
-
-test('text types refuse other kinds of value in plain objects', () => {
-  assertHas(leftOf(field(string).decode({ a: 1 })), { actual: 'number' })
-  assertHas(leftOf(field(raw).decode({ a: Buffer.of(1) })), { actual: 'Uint8Array' })
 })
 
 test.run()

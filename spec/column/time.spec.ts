@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict'
 import { test } from 'uvu'
-import { array, database, field, isoTimestamp, json, localDate, timestamp, unknown } from '../../src/index.js'
-import { connect, fault, one } from '../support/db.js'
+import { array, field, isoTimestamp, json, localDate, timestamp, unknown } from '../../src/index.js'
+import { fault, one, open } from '../support/db.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
 
 const ZONES = ['UTC', 'America/New_York', 'Asia/Kathmandu', 'Africa/Monrovia', 'Pacific/Kiritimati']
-const inZone = ZONES.map((TimeZone) => database(connect({ max: 1, connection: { TimeZone } })))
+const inZone = ZONES.map((TimeZone) => open({ max: 1, connection: { TimeZone } }))
 
 for (const [input, iso] of [
   ['2024-03-10 12:00:00.123456+00', '2024-03-10T12:00:00.123456Z'],
@@ -68,7 +68,7 @@ test('localDate keeps eras and long years, and reads only a date', async () => {
 
 for (const DateStyle of ['SQL, DMY', 'Postgres, MDY', 'German']) {
   test(`DateStyle ${DateStyle} is named, never misread`, async () => {
-    const db = database(connect({ max: 1, connection: { DateStyle } }))
+    const db = open({ max: 1, connection: { DateStyle } })
     const named = { _tag: 'TypeMismatch', message: /DateStyle/ }
     for (const type of [timestamp, isoTimestamp, unknown]) {
       for (const value of ["date '2024-03-04'", "timestamptz '2024-03-04 12:00+00'"]) {

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict'
 import * as E from 'fp-ts/lib/Either.js'
 import { test } from 'uvu'
-import { database, field, int } from '../../src/index.js'
-import { assertUsable, connect, one, sql } from '../support/db.js'
+import { field, int } from '../../src/index.js'
+import { assertUsable, one, open, sql } from '../support/db.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
 
 const INSERT = 'insert into t values ($1)'
-const db = database(connect({ max: 1 }))
+const db = open({ max: 1 })
 const count = () => one('select count(*) from t', field(int))
 const sets = (length: number, bad = -1, value: unknown = -1) =>
   Array.from({ length }, (_, at) => [at === bad ? value : at])
@@ -19,10 +19,7 @@ test('each set has its count', async () => {
   assert.deepEqual(rightOf(await db.batchUpdate(INSERT, sets(2001))()), Array(2001).fill(1))
   assert.deepEqual(rightOf(await db.batchUpdate('delete from t where n < $1', [[2], [2], [5]])()), [2, 0, 3])
   assert.deepEqual(rightOf(await db.batchUpdate(INSERT, [])()), [])
-  assert.deepEqual(
-    rightOf(await database(connect({ prepare: false })).batchUpdate(INSERT, sets(2))()),
-    [1, 1],
-  )
+  assert.deepEqual(rightOf(await open({ prepare: false }).batchUpdate(INSERT, sets(2))()), [1, 1])
   assert.equal(await count(), 1998)
 })
 

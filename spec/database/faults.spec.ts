@@ -1,19 +1,18 @@
 // Aborts, lost connections and a server that restarts. An unhandled rejection would end this process.
 import assert from 'node:assert/strict'
-import { getEventListeners, once } from 'node:events'
-import { connect as dial, createServer, type AddressInfo } from 'node:net'
+import { getEventListeners } from 'node:events'
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import * as TE from 'fp-ts/lib/TaskEither.js'
-import postgres from 'postgres'
 import { test } from 'uvu'
-import { database, field, int, type Database } from '../../src/index.js'
-import { assertUsable, backendRunning, connect, list, sql } from '../support/db.js'
+import { field, int, type Database } from '../../src/index.js'
+import { assertUsable, backendRunning, list, open, openPool, sql } from '../support/db.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
+import { startRelay } from '../support/relay.js'
 import { startServer } from '../support/server.js'
 
 const n = field(int)
-const db = database(connect({ max: 1 }))
+const db = open({ max: 1 })
 const insert = (tx: Database) => tx.update('insert into t values (1)')
 const stored = () => list('select n from t', n)
 const kill = (pid: number) => sql`select pg_terminate_backend(${pid}, 10000)`
@@ -83,24 +82,17 @@ test('a backend killed during a transaction stores nothing, before or after', as
     const error = leftOf(await db.transaction(each, { retries: 3 })())
     assertHas(error, { _tag: 'QueryFailed' })
     assert.doesNotMatch(error.message, /unknown/)
-    const reserved = await connect({ max: 1 }).reserve()
-    assertHas(leftOf(await database(reserved).transaction(each)()), { _tag: 'QueryFailed' })
+    const reserved = await openPool({ max: 1 }).reserve()
+    assertHas(leftOf(await reserved.db.transaction(each)()), { _tag: 'QueryFailed' })
     reserved.release()
   }
   assert.deepEqual(await stored(), [])
 })
 
 test('a connection lost during commit is never retried, and its outcome is unknown', async () => {
-  // Passes everything on to the server, but drops the answer to a commit.
-  const relay = createServer((client) => {
-    const server = dial(sql.options.port[0]!, sql.options.host[0])
-    let isCommitting = false
-    client.on('data', (data) => ((isCommitting = data.includes('commit')), server.write(data)))
-    server.on('data', (data) => (isCommitting ? client.destroy() : client.write(data)))
-    client.on('close', () => server.destroy()).on('error', () => server.destroy())
-  }).listen(0, '127.0.0.1')
-  await once(relay, 'listening')
-  const pool = connect({ host: '127.0.0.1', port: (relay.address() as AddressInfo).port, max: 1, ssl: false })
+  const relay = await startRelay()
+  relay.cutAfter = (sent) => sent.includes('commit')
+  const pool = openPool({ max: 1 }, relay.url)
   const conflict = (tx: Database) => tx.update("do $$ begin raise sqlstate '40001'; end $$")
   const work = (tx: Database) =>
     pipe(
@@ -108,14 +100,14 @@ test('a connection lost during commit is never retried, and its outcome is unkno
       TE.orElseW(() => insert(tx)),
     )
 
-  assertHas(leftOf(await database(pool).transaction(work, { retries: 3 })()), {
+  assertHas(leftOf(await pool.db.transaction(work, { retries: 3 })()), {
     _tag: 'QueryFailed',
     message: /outcome is unknown/,
   })
   assert.deepEqual(await stored(), [1])
-  await assertUsable(database(pool))
+  await assertUsable(pool.db)
   const reserved = await pool.reserve()
-  assertHas(leftOf(await database(reserved).transaction(work, { retries: 3 })()), {
+  assertHas(leftOf(await reserved.db.transaction(work, { retries: 3 })()), {
     message: /outcome is unknown/,
   })
   assert.deepEqual(await stored(), [1, 1])
@@ -126,10 +118,10 @@ test('a connection lost during commit is never retried, and its outcome is unkno
 
 test('a server restart fails what is under way, and the pool then works again', async () => {
   const server = await startServer()
-  const pool = postgres(server.url, { max: 4, onnotice: false })
-  const own = database(pool)
+  const pool = openPool({ connection: { search_path: 'public' } }, server.url)
+  const own = pool.db
   try {
-    await pool`create table t (n int)`
+    await pool.raw('create table t (n int)')
     const items = own.queryForStream('select generate_series(1, 9)', n, { batchSize: 1 })
     const stream = items[Symbol.asyncIterator]()
     await stream.next()
@@ -142,7 +134,11 @@ test('a server restart fails what is under way, and the pool then works again', 
         ),
       )(),
     ]
-    while ((await pool`select from pg_stat_activity where wait_event = 'PgSleep'`).length < 2);
+    const sleepers = own.queryForObject(
+      "select count(*) from pg_stat_activity where wait_event = 'PgSleep'",
+      n,
+    )
+    while (rightOf(await sleepers()) < 2);
     await server.stop()
     for (const result of [
       ...(await Promise.all(underWay)),
@@ -154,7 +150,7 @@ test('a server restart fails what is under way, and the pool then works again', 
     await server.start()
     assert.deepEqual(await list('select n from t', n, own), [])
   } finally {
-    await pool.end({ timeout: 1 })
+    await pool.end()
     await server.remove()
   }
 })

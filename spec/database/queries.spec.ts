@@ -4,14 +4,25 @@ import * as O from 'fp-ts/lib/Option.js'
 import postgres from 'postgres'
 import { test } from 'uvu'
 import { array, database, draw, field, int, keyedBy, many, string, struct } from '../../src/index.js'
-import { assertUsable, connect, db, fault, list, one, sql } from '../support/db.js'
+import {
+  assertUsable,
+  connect,
+  db,
+  fault,
+  list,
+  one,
+  onPostgres,
+  open,
+  openPool,
+  sql,
+} from '../support/db.js'
 import { assertHas, collect, leftOf, rightOf } from '../support/either.js'
 import { freePort } from '../support/server.js'
 
 const n = field(int)
 const upTo = (count: number) => `select generate_series(1, ${count}) as n`
 
-test('each form of query runs anew each time, and not before', async () => {
+onPostgres('each form of query runs anew each time, and not before', async () => {
   await sql`create sequence counter`
   const tasks = [
     db.queryForObject("select nextval('counter')", n),
@@ -58,7 +69,7 @@ test('orElse stands in for no rows only, and its exception propagates', async ()
 })
 
 test('maxRows counts before folding', async () => {
-  const small = database(sql, { maxRows: 3 })
+  const small = open({ maxRows: 3 })
   assert.deepEqual(await list(upTo(3), n, small), [1, 2, 3])
   const error = await fault(`${upTo(4)}, 1 as id`, keyedBy('id')(struct({ id: n })), small)
   assertHas(error, { _tag: 'ResultTooLarge', maxRows: 3, message: /queryForStream/ })
@@ -75,11 +86,17 @@ test('update adds up the rows that its statements affect', async () => {
     4,
   )
   assert.equal(rightOf(await db.update('insert into t values ($1) returning n', [3])()), 1)
-  assert.equal(rightOf(await db.update(sql`delete from t where n > ${10}`)()), 2)
-  assert.equal(rightOf(await db.update(sql`create table u as select * from t; delete from u`.simple())()), 2)
+  assert.equal(rightOf(await db.update('delete from t where n > $1', [10])()), 2)
+  assert.equal(rightOf(await db.update('create table u as select * from t; delete from u')()), 2)
   assert.equal(rightOf(await db.update('')()), 0)
   const error = leftOf(await db.update('insert into t values (3)')())
   assertHas(error, { _tag: 'QueryFailed', code: '23505', constraint: 'one_each' })
+})
+
+onPostgres('a template holds several statements only if it is simple and goes to update', async () => {
+  assert.equal(rightOf(await db.update(sql`delete from t where n > ${0}`)()), 1)
+  assert.equal(rightOf(await db.update(sql`create table v as select 1; delete from v`.simple())()), 2)
+  assertHas(leftOf(await db.queryForList(sql.unsafe('select 1; select 2'), n)()), { code: '42601' })
 })
 
 test('a mapping fault does not undo its statement', async () => {
@@ -91,13 +108,12 @@ test('a mapping fault does not undo its statement', async () => {
 })
 
 test('bad SQL is a QueryFailed, also after some rows', async () => {
-  const single = database(connect({ max: 1 }))
+  const single = open({ max: 1 })
   assertHas(await fault('selec 1', n, single), { _tag: 'QueryFailed', code: '42601' })
   assertHas(await fault('select 1; select 2', n, single), { _tag: 'QueryFailed', code: '42601' })
   assertHas(await fault('select 1 / (5000 - n) from generate_series(1, 9999) n', n, single), {
     code: '22012',
   })
-  assertHas(leftOf(await single.queryForList(sql.unsafe('select 1; select 2'), n)()), { code: '42601' })
   assertHas(leftOf(await single.queryForList('select $1::int', [undefined], n)()), {
     code: 'UNDEFINED_VALUE',
   })
@@ -105,7 +121,7 @@ test('bad SQL is a QueryFailed, also after some rows', async () => {
 })
 
 test('COPY is refused, and frees its connection', async () => {
-  const single = database(connect({ max: 1 }))
+  const single = open({ max: 1 })
   await sql`create table copied (n int)`
   for (const query of ['copy copied from stdin', 'copy (select generate_series(1, 100000)) to stdout']) {
     assertHas(leftOf(await single.update(query)()), { code: 'COPY_UNSUPPORTED' })
@@ -116,16 +132,15 @@ test('COPY is refused, and frees its connection', async () => {
 })
 
 test('a server that is down is a QueryFailed that says what to check', async () => {
-  const down = postgres({ host: '127.0.0.1', port: await freePort() })
-  const error = leftOf(await database(down).queryForList('select 1', n)())
+  const down = openPool({}, `postgres://nobody@127.0.0.1:${await freePort()}/none`).db
+  const error = leftOf(await down.queryForList('select 1', n)())
   assertHas(error, { _tag: 'QueryFailed', code: 'ECONNREFUSED' })
   assert.match(draw(error), /check that the server is running/)
-  assertHas(leftOf(await database(down).transaction((tx) => tx.update(''))()), { code: 'ECONNREFUSED' })
-  await down.end()
+  assertHas(leftOf(await down.transaction((tx) => tx.update(''))()), { code: 'ECONNREFUSED' })
 })
 
 test('a mapping fault in one of many pipelined queries does not touch the others', async () => {
-  const single = database(connect({ max: 1 }))
+  const single = open({ max: 1 })
   const query = 'select nullif($1::int, 50) from generate_series(1, 200)'
   const results = await Promise.all(
     Array.from({ length: 100 }, (_, at) => single.queryForList(query, [at], n)()),
@@ -136,7 +151,7 @@ test('a mapping fault in one of many pipelined queries does not touch the others
   })
 })
 
-test("check runs nothing, and sees the server's names", async () => {
+onPostgres("check runs nothing, and sees the server's names", async () => {
   await sql`create table checked (the_n int)`
   const camel = database(connect({ transform: postgres.camel }))
   const insert = 'insert into checked values ($1) returning the_n'
@@ -153,7 +168,7 @@ test("check runs nothing, and sees the server's names", async () => {
 test('one mapper follows the columns of each statement, and of a table that changes', async () => {
   const mapper = struct({ a: field(int), b: field(int) })
   for (const prepare of [true, false]) {
-    const on = database(connect({ max: 1, prepare }))
+    const on = open({ max: 1, prepare })
     rightOf(await on.update('create temporary table changing as select 1 as a, 2 as b')())
     for (let turn = 0; turn < 2; turn++) {
       assert.deepEqual(await one('select * from changing', mapper, on), { a: 1, b: 2 })
@@ -165,7 +180,7 @@ test('one mapper follows the columns of each statement, and of a table that chan
   }
 })
 
-test('wrong arguments say what to write', async () => {
+onPostgres('wrong arguments say what to write', async () => {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- these calls are wrong on purpose
   const loose: any = db
   for (const [task, message] of [

@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict'
 import * as E from 'fp-ts/lib/Either.js'
 import { test } from 'uvu'
-import { database, field, int, keyedBy, many, string, struct } from '../../src/index.js'
-import { assertUsable, backendRunning, connect, list, one, sql } from '../support/db.js'
+import { database, field, int, keyedBy, many, string, struct, type Database } from '../../src/index.js'
+import { assertUsable, backendRunning, list, one, onPostgres, open, openPool, sql } from '../support/db.js'
 import { assertHas, collect, leftOf, rightOf } from '../support/either.js'
 
 const n = field(int)
-const pool = connect({ max: 1 })
-const db = database(pool)
+const pool = openPool({ max: 1 })
+const { db } = pool
 const upTo = (count: number) => `select generate_series(1, ${count}) as n`
 const outline = (items: E.Either<{ _tag: string; code?: string }, unknown>[]) =>
   items.map(
@@ -21,7 +21,7 @@ test.after.each(() => assertUsable(db))
 
 test('a stream gives every row, each time it is iterated', async () => {
   for (const count of [0, 1, 2, 4, 5]) {
-    const stream = db.queryForStream(pool`select generate_series(1, ${count}::int)`, n, { batchSize: 2 })
+    const stream = db.queryForStream('select generate_series(1, $1::int)', [count], n, { batchSize: 2 })
     const expected = Array.from({ length: count }, (_, at) => at + 1)
     assert.deepEqual([outline(await collect(stream)), outline(await collect(stream))], [expected, expected])
   }
@@ -131,19 +131,24 @@ test('a stream of the enclosing tx fetches nothing inside a nested transaction',
   assertHas(leftOf(item), { code: 'TRANSACTION_BUSY' })
 })
 
-test("streams work in the driver's transaction, with prepare off and on a reserved connection", async () => {
-  const read = (on: Parameters<typeof database>[0]) =>
-    collect(database(on).queryForStream(upTo(3), n, { batchSize: 2 })).then(outline)
-  assert.deepEqual(await pool.begin((tx) => read(tx)), [1, 2, 3])
-  assert.deepEqual(await read(connect({ prepare: false })), [1, 2, 3])
+const readThree = (on: Database) => collect(on.queryForStream(upTo(3), n, { batchSize: 2 })).then(outline)
+
+onPostgres("streams work in the driver's transaction, and from a template", async () => {
+  assert.deepEqual(await sql.begin((tx) => readThree(database(tx))), [1, 2, 3])
+  assert.deepEqual(
+    outline(await collect(db.queryForStream(sql`select generate_series(1, ${2}::int)`, n))),
+    [1, 2],
+  )
+})
+
+test('streams work with prepare off and on a reserved connection', async () => {
+  assert.deepEqual(await readThree(open({ prepare: false })), [1, 2, 3])
   const reserved = await pool.reserve()
-  assert.deepEqual(await read(reserved), [1, 2, 3])
-  for await (const item of database(reserved).queryForStream(upTo(3), n, { batchSize: 2 })) {
-    assertHas(leftOf(await database(reserved).update(`select ${rightOf(item)}`)()), {
-      code: 'CONNECTION_BUSY',
-    })
+  assert.deepEqual(await readThree(reserved.db), [1, 2, 3])
+  for await (const item of reserved.db.queryForStream(upTo(3), n, { batchSize: 2 })) {
+    assertHas(leftOf(await reserved.db.update(`select ${rightOf(item)}`)()), { code: 'CONNECTION_BUSY' })
   }
-  await assertUsable(database(reserved))
+  await assertUsable(reserved.db)
   reserved.release()
 })
 

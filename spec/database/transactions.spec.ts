@@ -5,14 +5,15 @@ import { pipe } from 'fp-ts/lib/function.js'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import { test } from 'uvu'
 import { database, field, int, string, type Database } from '../../src/index.js'
-import { assertUsable, connect, db, list, sql } from '../support/db.js'
+import { assertUsable, db, list, onPostgres, openPool, sql } from '../support/db.js'
+import { DRIVER, type Client } from '../support/drivers.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
 
 const insert = (tx: Database, n: number) => tx.update('insert into t values ($1)', [n])
 const stored = () => list('select n from t order by n', field(int))
 const recover = TE.orElseW(() => TE.right('recovered'))
-const single = connect({ max: 1 })
-const unprepared = connect({ max: 1, prepare: false })
+const single = openPool({ max: 1 })
+const unprepared = openPool({ max: 1, prepare: false })
 
 test.before(async () => void (await sql`create table t (n int unique deferrable initially deferred)`))
 test.before.each(async () => void (await sql`truncate t`))
@@ -23,11 +24,11 @@ function onEach(title: string, run: (on: Database) => Promise<void>, expected: n
     await assertUsable(on)
     assert.deepEqual(await stored(), expected)
   }
-  test(`${title}: pool`, () => check(database(single)))
-  test(`${title}: pool with prepare off`, () => check(database(unprepared)))
+  test(`${title}: pool`, () => check(single.db))
+  test(`${title}: pool with prepare off`, () => check(unprepared.db))
   test(`${title}: reserved connection`, async () => {
     const reserved = await single.reserve()
-    await check(database(reserved)).finally(reserved.release)
+    await check(reserved.db).finally(reserved.release)
   })
 }
 
@@ -37,7 +38,9 @@ onEach(
     const work = (tx: Database) =>
       pipe(
         insert(tx, 1),
-        TE.flatMap(() => tx.queryForList(sql`select n from t`, field(int))),
+        TE.flatMap(() =>
+          tx.queryForList(DRIVER === 'postgres' ? sql`select n from t` : 'select n from t', field(int)),
+        ),
       )
     assert.deepEqual(rightOf(await on.transaction(work)()), [1])
   },
@@ -282,22 +285,34 @@ onEach(
   [],
 )
 
-test("inside the driver's own transaction, and after a begin by hand, it is a savepoint", async () => {
-  const use = async (on: Database, n: number) => {
-    rightOf(await on.transaction((tx) => insert(tx, n))())
-    leftOf(await on.transaction((tx) => tx.update('insert into t values (9); select 1/0'))())
-    assert.deepEqual(rightOf(await on.batchUpdate('insert into t values ($1)', [[n + 1]])()), [1])
-  }
-  await single.begin((tx) => use(database(tx), 1))
+async function useSavepoints(on: Database, n: number) {
+  rightOf(await on.transaction((tx) => insert(tx, n))())
+  leftOf(await on.transaction((tx) => tx.update('insert into t values (9); select 1/0'))())
+  assert.deepEqual(rightOf(await on.batchUpdate('insert into t values ($1)', [[n + 1]])()), [1])
+}
+
+onPostgres("inside the driver's own transaction it is a savepoint", async () => {
+  await sql.begin((tx) => useSavepoints(database(tx), 1))
   await assert.rejects(
-    single.begin((tx) => use(database(tx), 3).then(() => assert.fail('undo'))),
+    sql.begin((tx) => useSavepoints(database(tx), 3).then(() => assert.fail('undo'))),
     /undo/,
   )
+  assert.deepEqual(await stored(), [1, 2])
+})
+
+test('after a begin by hand it is a savepoint, on a reserved connection and on a pool of one', async () => {
+  const use = async ({ db: on, raw }: Client, n: number, ending: string) => {
+    await raw('begin')
+    await useSavepoints(on, n)
+    const [first, second] = await Promise.all([on.transaction(TE.right)(), on.transaction(TE.right)()])
+    rightOf(first)
+    assertHas(leftOf(second), { code: 'TRANSACTION_BUSY' })
+    await raw(ending)
+  }
   const reserved = await single.reserve()
-  await reserved`begin`
-  await use(database(reserved), 5)
-  await reserved`rollback`
-  reserved.release()
+  await use(reserved, 5, 'rollback').finally(reserved.release)
+  await use(single, 7, 'rollback')
+  await use(single, 1, 'commit')
   assert.deepEqual(await stored(), [1, 2])
 })
 
@@ -306,9 +321,9 @@ test('a failure sent past rowfold on a reserved connection gives no Right', asyn
   const work = (tx: Database) =>
     pipe(
       insert(tx, 1),
-      TE.flatMapTask(() => () => reserved`select 1/0`.catch(String)),
+      TE.flatMapTask(() => () => reserved.raw('select 1/0').catch(String)),
     )
-  assertHas(leftOf(await database(reserved).transaction(work)()), { code: 'TRANSACTION_ROLLED_BACK' })
+  assertHas(leftOf(await reserved.db.transaction(work)()), { code: 'TRANSACTION_ROLLED_BACK' })
   reserved.release()
   assert.deepEqual(await stored(), [])
 })
@@ -351,9 +366,9 @@ test('concurrent serializable transfers keep their total', async () => {
 
 test('a reserved connection whose own transaction has failed begins none', async () => {
   const reserved = await single.reserve()
-  await assert.rejects(reserved.unsafe('begin; select 1/0'))
-  assertHas(leftOf(await database(reserved).transaction((tx) => insert(tx, 1))()), { code: '25P02' })
-  await reserved`rollback`
+  await assert.rejects(reserved.raw('begin; select 1/0'))
+  assertHas(leftOf(await reserved.db.transaction((tx) => insert(tx, 1))()), { code: '25P02' })
+  await reserved.raw('rollback')
   reserved.release()
   assert.deepEqual(await stored(), [])
 })

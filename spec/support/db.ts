@@ -1,27 +1,42 @@
-// A schema of its own for the spec file that imports this, and pools that end with its tests.
+// The spec file's own schema, and pools that end with its tests. Nothing connects before the first query.
 import assert from 'node:assert/strict'
-import { randomBytes } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import postgres from 'postgres'
 import { test } from 'uvu'
-import { database, field, int, type Database, type Mapper } from '../../src/index.js'
+import { field, int, type Database, type Mapper } from '../../src/index.js'
+import { DRIVER, drivers, type PoolOptions } from './drivers.js'
 import { leftOf, rightOf } from './either.js'
 
 export const url = process.env.DATABASE_URL ?? assert.fail('run the specs with npm test')
-const schema = `spec_${randomBytes(6).toString('hex')}`
-const pools: postgres.Sql[] = []
+export const schema = process.env.SPEC_SCHEMA!
+const endings: (() => Promise<unknown>)[] = []
 
+/** A pool of postgres.js, whichever driver is being tested. */
 export function connect(options: postgres.Options<Record<string, postgres.PostgresType>> = {}) {
   const connection = { search_path: schema, ...options.connection }
   const pool = postgres(url, { max: 4, onnotice: false, ...options, connection })
-  pools.push(pool)
+  endings.push(() => pool.end({ timeout: 1 }))
   return pool
 }
 
+/** A pool of the driver that is being tested. */
+export function openPool(options: PoolOptions = {}, at = url) {
+  const connection = { search_path: schema, ...options.connection }
+  const pool = drivers[DRIVER](at, { max: 4, ...options, connection })
+  endings.push(pool.end)
+  return pool
+}
+
+export const open = (options?: PoolOptions) => openPool(options).db
+
+/** Declares a test of something that only postgres.js has. */
+export const onPostgres: (title: string, run: () => Promise<void>) => void =
+  DRIVER === 'postgres' ? test : () => undefined
+
+/** For setting up and for looking at the server past rowfold. */
 export const sql = connect()
-export const db = database(sql)
-await sql`create schema ${sql(schema)}`
-test.after(async () => void (await Promise.all(pools.map((pool) => pool.end({ timeout: 1 })))))
+export const db = open()
+test.after(async () => void (await Promise.all(endings.map((end) => end()))))
 
 // Each query runs twice, since the driver takes another way once a statement is prepared.
 async function twice<A>(query: string, mapper: Mapper<A>, on: Database) {

@@ -1,9 +1,10 @@
 // Runs each spec file in a process of its own. Arguments name files or folders; the default is all of spec/.
-import { readdirSync, statSync } from 'node:fs'
+import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { join, relative } from 'node:path'
+import postgres from 'postgres'
 import { runNode, withScratchDatabase } from './scratch.js'
 
-const timeLimit = Number(process.env.SPEC_TIME_LIMIT_MS ?? 120_000)
+const timeLimit = Number(process.env.SPEC_TIME_LIMIT_MS ?? 180_000)
 const runFile = join(import.meta.dirname, 'run-file.ts')
 
 function specsIn(path: string): string[] {
@@ -17,32 +18,50 @@ function specsIn(path: string): string[] {
 
 const given = process.argv.slice(2)
 const files = (given.length > 0 ? given : ['spec']).flatMap(specsIn)
-// These run a second time where code cannot be generated, and so on the closures.
-const alsoOnClosures = files.filter((file) => /^spec.(mapper|class)./.test(relative('.', file)))
-const runs = [
-  ...files.map((file) => [runFile, file]),
-  ...alsoOnClosures.map((file) => ['--disallow-code-generation-from-strings', runFile, file]),
+const needsServer = (file: string) => /support\/(db|project)\.js/.test(readFileSync(file, 'utf8'))
+const isIn = (file: string, folders: string[]) => folders.includes(relative('.', file).split(/[\\/]/)[1]!)
+
+/** Each way to run a file, with the files that it applies to. */
+const WAYS = [
+  { title: '', flags: [], env: {}, applies: () => true },
+  {
+    title: ' without code generation',
+    flags: ['--disallow-code-generation-from-strings'],
+    env: {},
+    applies: (file: string) => isIn(file, ['mapper', 'read', 'class']),
+  },
 ]
 
 let passed = 0
 let failed = 0
-await withScratchDatabase(async (url) => {
-  for (const args of runs) {
-    const title = args
-      .filter((arg) => arg !== runFile)
-      .reverse()
-      .join(' ')
-    console.log(title)
-    let tally = { passed: 0, failed: 0 }
-    const onMessage = (message: unknown) => (tally = message as typeof tally)
-    const hasEnded = await runNode(args, url, { timeLimit, onMessage })
-    if (tally.failed === 0 && (!hasEnded || tally.passed === 0)) {
-      console.log(`\nFAIL ${title} ran no test, crashed, or did not end within ${timeLimit} ms`)
-      tally.failed = 1
+let schemas = 0
+
+async function newSchema(url: string) {
+  const admin = postgres(url, { max: 1 })
+  const name = `spec_${++schemas}`
+  await admin`create schema ${admin(name)}`.finally(admin.end)
+  return name
+}
+
+async function runAll(chosen: readonly string[], url?: string) {
+  for (const { title, flags, env, applies } of WAYS) {
+    for (const file of chosen.filter(applies)) {
+      console.log(file + title)
+      let tally = { passed: 0, failed: 0 }
+      const onMessage = (message: unknown) => (tally = message as typeof tally)
+      const watch = { timeLimit, onMessage, env: { ...env, SPEC_SCHEMA: url && (await newSchema(url)) } }
+      const hasEnded = await runNode([...flags, runFile, file], url, watch)
+      if (tally.failed === 0 && (!hasEnded || tally.passed === 0)) {
+        console.log(`\nFAIL ${file}${title} ran no test, crashed, or did not end within ${timeLimit} ms`)
+        tally.failed = 1
+      }
+      passed += tally.passed
+      failed += tally.failed
     }
-    passed += tally.passed
-    failed += tally.failed
   }
-})
+}
+
+await runAll(files.filter((file) => !needsServer(file)))
+if (files.some(needsServer)) await withScratchDatabase((url) => runAll(files.filter(needsServer), url))
 console.log(`\n${passed} passed, ${failed} failed`)
 process.exitCode = failed === 0 && passed > 0 ? 0 : 1

@@ -47,14 +47,19 @@ function withDatabase(url: string, name: string): string {
 
 interface Watch {
   readonly timeLimit: number
+  readonly env: NodeJS.ProcessEnv
   readonly onMessage: (message: unknown) => void
 }
 
 /** Runs Node with TypeScript on the database, and tells whether it exited with 0. */
-export async function runNode(args: readonly string[], url: string, watch?: Watch): Promise<boolean> {
+export async function runNode(
+  args: readonly string[],
+  url: string | undefined,
+  watch?: Watch,
+): Promise<boolean> {
   if (isInterrupted) return false
   child = spawn(process.execPath, ['--import', 'tsx', ...args], {
-    env: { ...process.env, DATABASE_URL: url },
+    env: { ...process.env, DATABASE_URL: url, ...watch?.env },
     stdio: ['ignore', 'inherit', 'inherit', ...(watch ? ['ipc' as const] : [])],
     timeout: watch?.timeLimit,
     killSignal: 'SIGKILL',

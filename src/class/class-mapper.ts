@@ -1,15 +1,11 @@
-import type { CellReader } from '../column/io-ts.js'
 import { aKind, kindOf } from '../column/values.js'
-import type { Bind, Bound, Scope, Survey } from '../mapper/binding.js'
-import { faultAt, invalid, report } from '../mapper/faults.js'
-import { missing } from '../mapper/lookup.js'
-import { bindOf, mapperOf, recipeOf, type Mapper } from '../mapper/mapper.js'
-import { slipIn } from '../mapper/names.js'
-import type { InstanceShape } from '../mapper/output.js'
-import { combine, product } from '../mapper/product.js'
+import { misspeltOption } from '../error/suggest.js'
+import type { CellReader } from '../mapper/cell-reader.js'
+import { mapperOf, type Mapper } from '../mapper/mapper.js'
+import { invalid, type Node } from '../tree/node.js'
 import type { Skip } from './decorators.js'
-import { mapperOfProperty, type Rules } from './property.js'
-import { registryOf, type Declarations, type Property, type Registry } from './registry.js'
+import { nodeOfProperty, type Rules } from './property.js'
+import { registryOf, type Declarations, type Registry } from './registry.js'
 
 type SetterName<K> = K extends `set${infer Rest}`
   ? Rest extends Uncapitalize<Rest>
@@ -51,15 +47,20 @@ const OPTIONS = ['defaultNullValueForPrimitives', 'fields', 'strict', 'publicFie
 
 const byFlags = new WeakMap<Target, Mapper<object>[]>()
 
-/** Derives mappers from classes. */
+/**
+ * Derives mappers from classes.
+ *
+ * @example
+ * db.queryForList('select * from users', ClassMapper.of(User))
+ */
 export const ClassMapper = Object.freeze({
   /** A mapper that makes a new instance for each row, and calls each setter that has a column. */
   of<T extends object>(target: new () => T, options?: ClassMapperOptions<T>): Mapper<T> {
     if (typeof target !== 'function') {
       return mapperOf(invalid(`ClassMapper.of takes a class, got ${aKind(kindOf(target))}`))
     }
-    const slip = slipIn(options, OPTIONS)
-    if (slip) return mapperOf(invalid(slip))
+    const misspelt = misspeltOption(options, OPTIONS)
+    if (misspelt) return mapperOf(invalid(misspelt))
     if (options?.fields) return derive(target, options)
     // The same mapper each time keeps its plans, so that `ClassMapper.of(User)` can stand inside a call.
     const { defaultNullValueForPrimitives = true, strict, publicFields } = options ?? {}
@@ -73,32 +74,17 @@ export const ClassMapper = Object.freeze({
 function derive<T extends object>(target: new () => T, options: ClassMapperOptions<T>): Mapper<T> {
   const { defaultNullValueForPrimitives = true, strict = false, publicFields = false } = options
   const fields = Object.entries(options.fields ?? {}).filter(([, reader]) => reader !== undefined)
-  const ingredients: unknown[] = ['class', target, defaultNullValueForPrimitives, strict, publicFields]
-  for (const [name, reader] of fields) ingredients.push(name, recipeOf(reader))
-
-  const underWay: Survey[] = []
-  let bind: Bind | undefined
-  return mapperOf((scope) => {
-    if (underWay.includes(scope.survey))
-      return invalid(`${nameOf(target)} contains itself, which no row can`)(scope)
-    // Not before the first use: experimental decorators run after a class's static fields.
-    bind ??= foldRegistry(
-      target,
-      { fields: new Map(fields), publicFields },
-      { defaultNullValueForPrimitives, strict },
-    )
-    underWay.push(scope.survey)
-    try {
-      return bind(scope)
-    } finally {
-      underWay.pop()
-    }
-  }, ingredients)
+  const declarations = { fields: new Map(fields), publicFields }
+  let node: Node | undefined
+  // Not before the first use: experimental decorators run after a class's static fields.
+  const resolve = (): Node =>
+    (node ??= foldRegistry(target, declarations, { defaultNullValueForPrimitives, strict }))
+  return mapperOf({ _tag: 'lazy', name: nameOf(target), resolve })
 }
 
 const nameOf = (target: Target): string => target.name || 'the class'
 
-function foldRegistry(target: Target, declarations: Declarations, rules: Rules): Bind {
+function foldRegistry(target: Target, declarations: Declarations, rules: Rules): Node {
   let registry: Registry
   try {
     registry = registryOf(target, declarations)
@@ -114,33 +100,8 @@ function foldRegistry(target: Target, declarations: Declarations, rules: Rules):
   }
   const parts = properties.map((property) => ({
     key: property.name,
-    bind: bindOf(mapperOfProperty(property, rules)),
+    node: nodeOfProperty(property, rules),
+    setter: property.setter,
   }))
-  return product('object', parts, (scope, bounds) => bindInstances(scope, target, properties, bounds))
-}
-
-function bindInstances(
-  scope: Scope,
-  target: Target,
-  properties: readonly Property[],
-  bounds: readonly Bound[],
-): Bound {
-  const filled = properties.filter((_, index) => !bounds[index]?.isOmitted)
-  const found = bounds.filter((bound) => !bound.isOmitted)
-  if (filled.length === 0) {
-    const names = properties.map(({ name }) => scope.prefix + name).join(', ')
-    const finding = `nothing matches a property of ${nameOf(target)} (${names})`
-    return { ...missing(scope, finding), wanted: bounds.length }
-  }
-  const fail: InstanceShape['fail'] = (index, cause, run) => {
-    const property = filled[index]
-    const thrower = property ? `the setter of ${property.name}` : 'the constructor'
-    const message = `${thrower} threw in ${nameOf(target)}; see the error's cause`
-    const path = property ? [...scope.path, property.name] : scope.path
-    return report(
-      run,
-      faultAt({ ...scope, path }, found[index]?.positions[0], { _tag: 'SetterFailed', message, cause }),
-    )
-  }
-  return combine({ kind: 'instance', target, setters: filled.map(({ setter }) => setter), fail }, bounds)
+  return { _tag: 'product', output: { _tag: 'bean', target }, parts }
 }

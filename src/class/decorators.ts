@@ -1,6 +1,6 @@
 // Decorators only take notes. They serve both as standard and as experimental decorators.
 import type { output } from '../column/column-type.js'
-import type { CellReader } from '../column/io-ts.js'
+import type { CellReader } from '../mapper/cell-reader.js'
 import type { Converter } from '../mapper/convert.js'
 import type { Mapper } from '../mapper/mapper.js'
 
@@ -28,7 +28,7 @@ const NOT_OF_AN_INSTANCE = 'is decorated, but is not a member of an instance'
 
 /** Notes by the prototype or the class that they were put on. */
 const notesOn = new WeakMap<object, Note[]>()
-/** Notes by instance, while `construct` runs. */
+/** Notes by instance, while `instantiate` runs. */
 let sightings: [instance: unknown, note: Note][] | undefined
 
 function keep(owner: object, note: Note): void {
@@ -65,7 +65,7 @@ export function lineageOf(object: object | null): object[] {
 }
 
 /** Runs a constructor, and gives the instance with its class's decorators, a parent's first. */
-export function construct(target: new () => object): { instance: object; notes: Note[] } {
+export function instantiate(target: new () => object): { instance: object; notes: Note[] } {
   const outer = sightings
   const seen: typeof sightings = (sightings = [])
   try {
@@ -81,17 +81,32 @@ export function construct(target: new () => object): { instance: object; notes: 
   }
 }
 
-/** Fills the property from the column of this name, as `rename` does. */
+/**
+ * Fills the property from the column of this name, as `rename` does.
+ *
+ * @example
+ * class User { \@Name('username') name = '' }
+ */
 export function Name(column: string | { readonly columnName: string }): MemberDecorator {
   return decorator({ name: typeof column === 'string' ? column : column?.columnName })
 }
 
-/** Converts the cell before the setter gets it. NULL bypasses the converter. */
+/**
+ * Converts the cell before the setter gets it. NULL bypasses the converter.
+ *
+ * @example
+ * class User { \@MapWith(stringToUUID) token: UUID | null = null }
+ */
 export function MapWith<A, B>(converter: Converter<A, B>): MemberDecorator {
   return decorator({ converter: converter as Converter<unknown, unknown> })
 }
 
-/** Declares the property's column type, or gives the mapper that fills it. */
+/**
+ * Declares the property's column type, or gives the mapper that fills it.
+ *
+ * @example
+ * class User { \@Column(long) id = 0n }
+ */
 export function Column<A>(reader: CellReader<A> | Mapper<A>): MemberDecorator {
   return decorator({ reader })
 }

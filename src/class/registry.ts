@@ -1,8 +1,9 @@
 // Finds out which properties of a class can be filled, and how.
 import { types } from 'node:util'
-import { loosely } from '../mapper/names.js'
-import type { Setter } from '../mapper/output.js'
-import { construct, lineageOf, Skip, type Annotations, type Note } from './decorators.js'
+import { loosely } from '../error/suggest.js'
+import type { Setter } from '../tree/node.js'
+import { getterOf } from '../tree/property.js'
+import { instantiate, lineageOf, Skip, type Annotations, type Note } from './decorators.js'
 
 /** A property that can be filled. */
 export interface Property {
@@ -42,7 +43,7 @@ const samples = new WeakMap<object, Sample>()
 function sampleOf(target: new () => object): Sample {
   let sample = samples.get(target)
   if (!sample) {
-    const { instance, notes } = construct(target)
+    const { instance, notes } = instantiate(target)
     // A Map keeps the place of a parent's member and the descriptor of the override.
     const owners = lineageOf(instance).reverse()
     const members = new Map(
@@ -56,7 +57,6 @@ function sampleOf(target: new () => object): Sample {
   return sample
 }
 
-const capitalized = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1)
 const isMethod = (member: PropertyDescriptor | undefined): boolean => typeof member?.value === 'function'
 const isAsync = (member: PropertyDescriptor | undefined): boolean => types.isAsyncFunction(member?.value)
 const arityOf = (member: PropertyDescriptor): number => (member.value as () => void).length
@@ -91,6 +91,10 @@ export function registryOf(target: new () => object, { fields, publicFields }: D
     const member = members.get(name)
     if (!member || (member.writable && !isMethod(member)))
       setters.set(name, { member: name, isMethod: false })
+    else if (Object.isFrozen(sample.instance) && 'value' in member && !isMethod(member))
+      flaws.push(
+        `${name} cannot be assigned, since the constructor freezes the instance; map the class with construct(...)`,
+      )
     else if (annotated.has(name)) flaws.push(`${name} cannot be assigned; give it a setter`)
   }
 
@@ -99,7 +103,7 @@ export function registryOf(target: new () => object, { fields, publicFields }: D
     if (annotations.isSkipped) return []
     if (isAsync(members.get(setter.member)))
       flaws.push(`${setter.member} is async; make it synchronous, or skip it`)
-    if (!initials.has(name)) initials.set(name, initialValueOf(name, sample))
+    if (!initials.has(name)) initials.set(name, initialValueOf(name, sample.instance))
     return { name, setter, annotations, initial: initials.get(name) }
   })
   return { properties, flaws }
@@ -129,20 +133,10 @@ function settersOf(members: Members, annotated: ReadonlyMap<string, Annotations>
   return setters
 }
 
-function initialValueOf(name: string, { instance, members }: Sample): unknown {
-  const getters = [`get${capitalized(name)}`, `is${capitalized(name)}`]
-  const fields = Object.keys(instance).filter((field) => loosely(field) === loosely(name))
-  for (const member of [...getters, name, `_${name}`, ...fields]) {
-    const descriptor = members.get(member)
-    if (!descriptor || isMethod(descriptor) !== getters.includes(member)) continue
-    if (isMethod(descriptor) && (arityOf(descriptor) > 0 || isAsync(descriptor))) continue
-    try {
-      const found: unknown = Reflect.get(instance, member)
-      const value = isMethod(descriptor) ? (found as () => unknown).call(instance) : found
-      if (value !== undefined) return value
-    } catch {
-      // A getter may well need a value that is not there yet. Its field can still show the type.
-    }
+function initialValueOf(name: string, instance: object): unknown {
+  try {
+    return getterOf(name)(instance)
+  } catch {
+    return undefined
   }
-  return undefined
 }

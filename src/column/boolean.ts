@@ -1,4 +1,5 @@
-import { asItIs, columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
+import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { columnType, type ColumnType } from './column-type.js'
 
 const NOT_A_BOOLEAN = new Refusal('text that is not a boolean')
 
@@ -11,6 +12,7 @@ export const boolean: ColumnType<boolean> = columnType({
   name: 'boolean',
   zero: false,
   families: ['boolean'],
-  fromServer: ({ type }) => (type.family === 'custom' ? fromText : asItIs<boolean>),
+  fromText: () => fromText,
+  readsDecoded: true,
   fromValue,
 })

@@ -1,51 +1,28 @@
-import { Buffer } from 'node:buffer'
-import { columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
+import { isHex, parseBytes } from '../text/bytes.js'
+import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { columnType, type ColumnType } from './column-type.js'
 
-const NOT_BYTES = new Refusal('text that is not bytea')
-const OCTAL_BYTE = /^[0-3][0-7][0-7]$/
-const BACKSLASH = 0x5c
-
-// A Buffer of its own would be a view of Node's shared pool, and show other data through `.buffer`.
-function fromHex(text: string): Uint8Array | Refusal {
-  // Node's decoder looks at only the low byte of a character.
-  if (/[^\da-f]/i.test(text) || text.length % 2 !== 0) return NOT_BYTES
-  const bytes = new Uint8Array(text.length / 2)
-  Buffer.from(bytes.buffer).write(text, 'hex')
-  return bytes
-}
-
-function fromEscapes(text: string): Uint8Array | Refusal {
-  const bytes = new Uint8Array(text.length)
-  let length = 0
-  for (let at = 0; at < text.length; at++) {
-    let byte = text.charCodeAt(at)
-    if (byte < 0x20 || byte > 0x7e) return NOT_BYTES
-    if (byte === BACKSLASH && text.charCodeAt(++at) !== BACKSLASH) {
-      const octal = text.slice(at, at + 3)
-      if (!OCTAL_BYTE.test(octal)) return NOT_BYTES
-      byte = parseInt(octal, 8)
-      at += 2
-    }
-    bytes[length++] = byte
-  }
-  return bytes.slice(0, length)
-}
-
-const isHex = (text: string): boolean => text.startsWith('\\x')
-const fromText = (text: string): Uint8Array | Refusal =>
-  isHex(text) ? fromHex(text.slice(2)) : fromEscapes(text)
+const OTHER_TEXT = new Refusal(
+  "text that is not in bytea's hex form",
+  "decode base64 in SQL or with mapWith, and keep bytea_output at 'hex'",
+)
+const WORDS_OR_BASE64 = /^[\w+/= -]{2,}$/
 
 function fromValue(value: unknown): Uint8Array | Refusal {
   if (value instanceof Uint8Array) return new Uint8Array(value)
-  return typeof value === 'string' && isHex(value) ? fromText(value) : WRONG_KIND
+  return typeof value === 'string' && isHex(value) ? parseBytes(value) : WRONG_KIND
+}
+
+// Nearly any text is valid in the escape form, so without a type it could as well be other text.
+function fromUntypedText(text: string): Uint8Array | Refusal {
+  return WORDS_OR_BASE64.test(text) ? OTHER_TEXT : parseBytes(text)
 }
 
 /** A `bytea` column, in either `bytea_output`. */
 export const bytes: ColumnType<Uint8Array> = columnType({
   name: 'bytes',
   families: ['bytes'],
-  fromServer: () => fromText,
+  fromText: ({ type }) => (type.family === 'custom' ? fromUntypedText : parseBytes),
   fromValue,
-  // Nearly any text is valid in the escape format, so only the server's JSON may use that.
-  fromJson: (value) => (typeof value === 'string' ? fromText(value) : fromValue(value)),
+  fromJson: (value) => (typeof value === 'string' ? fromUntypedText(value) : fromValue(value)),
 })

@@ -1,7 +1,9 @@
-import { columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
-import { canonicalNumber, parseDecimal, toBigInt } from './digits.js'
-import { JsonNumber } from './json-text.js'
-import { usualDouble } from './number-text.js'
+import { canonicalNumber, parseDecimal, toBigInt } from '../text/digits.js'
+import { JsonNumber } from '../text/json.js'
+import { fastDouble } from '../text/number.js'
+import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { columnType, identity, type ColumnType } from './column-type.js'
+import { digitsOf } from './values.js'
 
 const FAMILIES = ['integer', 'numeric', 'float'] as const
 const NUMBER = /^(?:-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|NaN|-?Infinity)$/
@@ -12,13 +14,13 @@ const TOO_LARGE = new Refusal('a number too large for a double', 'use decimal')
 const INEXACT = new Refusal('a whole number that a double cannot hold exactly', 'use long or decimal')
 
 function doubleFromFloat(text: string): number {
-  const usual = usualDouble(text)
-  return Number.isNaN(usual) ? Number(text) : usual
+  const fast = fastDouble(text)
+  return Number.isNaN(fast) ? Number(text) : fast
 }
 
 function doubleFromText(text: string): number | Refusal {
-  const usual = usualDouble(text)
-  if (!Number.isNaN(usual)) return usual
+  const fast = fastDouble(text)
+  if (!Number.isNaN(fast)) return fast
   if (!NUMBER.test(text)) return NOT_A_NUMBER
   const value = Number(text)
   if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value
@@ -30,10 +32,12 @@ function doubleFromText(text: string): number | Refusal {
 
 // JSON does not say which numbers were floats. The server writes a float in the fewest digits that
 // identify it, so a large whole number passes where the double gives those same digits back.
+// Plain digits within the range of `int8` are far more likely a key, and must be exact.
 function doubleFromJson(text: string): number | Refusal {
   const strict = doubleFromText(text)
   if (strict !== INEXACT) return strict
   const value = Number(text)
+  if (Math.abs(value) <= 2 ** 63 && !/e/i.test(text)) return INEXACT
   const length = Math.min(parseDecimal(text)?.digits.length ?? 1, DOUBLE_DIGITS)
   const renderings = [value.toExponential(), value.toExponential(length - 1)].map(canonicalNumber)
   return renderings.includes(canonicalNumber(text)) ? value : INEXACT
@@ -50,7 +54,8 @@ function floating(name: string): ColumnType<number> {
     name,
     zero: 0,
     families: FAMILIES,
-    fromServer: ({ type }) => (type.family === 'float' ? doubleFromFloat : doubleFromValue),
+    fromText: ({ type }) => (type.family === 'float' ? doubleFromFloat : doubleFromText),
+    readsDecoded: true,
     fromValue: doubleFromValue,
   })
 }
@@ -63,8 +68,8 @@ export const float: ColumnType<number> = floating('float')
 
 function decimalFromValue(value: unknown): string | Refusal {
   if (typeof value === 'string') return NUMBER.test(value) ? value : NOT_A_NUMBER
-  if (typeof value === 'number' || typeof value === 'bigint')
-    return Object.is(value, -0) ? '-0' : String(value)
+  if (typeof value === 'bigint') return String(value)
+  if (typeof value === 'number') return Object.is(value, -0) ? '-0' : digitsOf(value)
   return value instanceof JsonNumber ? value.text : WRONG_KIND
 }
 
@@ -72,6 +77,6 @@ function decimalFromValue(value: unknown): string | Refusal {
 export const decimal: ColumnType<string> = columnType({
   name: 'decimal',
   families: FAMILIES,
-  fromServer: ({ type }) => (type.family === 'custom' ? decimalFromValue : String),
+  fromText: ({ type }) => (type.family === 'custom' ? decimalFromValue : identity),
   fromValue: decimalFromValue,
 })

@@ -1,20 +1,20 @@
-import { asItIs, columnType, Refusal, WRONG_KIND, type ColumnType } from './column-type.js'
-import { parseDecimal, toBigInt } from './digits.js'
-import { JsonNumber } from './json-text.js'
-import { bigIntOf, usualWhole } from './number-text.js'
+import { parseDecimal, toBigInt } from '../text/digits.js'
+import { JsonNumber } from '../text/json.js'
+import { bigIntOf, fastWhole } from '../text/number.js'
+import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { columnType, type ColumnType } from './column-type.js'
+import { MAY_BE_ROUNDED } from './values.js'
 
-const LARGEST_INT4 = 2 ** 31 - 1
 // As many digits as `numeric` holds. JSON can ask for far more in a few bytes, as in 1e999999999.
 const MOST_DIGITS = 131072
 
 const NOT_FINITE = new Refusal('a value that is not a finite number')
 const FRACTION = new Refusal('a fraction', 'round it in SQL, or use double or decimal')
 const TOO_LONG = new Refusal(`a number of more than ${MOST_DIGITS} digits`, 'use decimal')
-const UNSAFE = new Refusal('a number that may have lost digits', 'pass it as a bigint or a string')
 
 function wholeFromText(text: string): number | bigint | Refusal {
-  const usual = usualWhole(text)
-  if (!Number.isNaN(usual)) return usual
+  const fast = fastWhole(text)
+  if (!Number.isNaN(fast)) return fast
   const decimal = parseDecimal(text)
   if (!decimal) return NOT_FINITE
   if (decimal.exponent < 0) return FRACTION
@@ -24,7 +24,7 @@ function wholeFromText(text: string): number | bigint | Refusal {
 function wholeFromValue(value: unknown): number | bigint | Refusal {
   if (typeof value === 'number') {
     if (Number.isSafeInteger(value)) return value
-    return Number.isInteger(value) ? UNSAFE : Number.isFinite(value) ? FRACTION : NOT_FINITE
+    return Number.isInteger(value) ? MAY_BE_ROUNDED : Number.isFinite(value) ? FRACTION : NOT_FINITE
   }
   if (typeof value === 'string') return wholeFromText(value)
   if (typeof value === 'bigint') return value
@@ -41,10 +41,8 @@ function bounded(name: string, min: number, max: number, wider: string): ColumnT
     name,
     zero: 0,
     families: ['integer', 'numeric'],
-    fromServer: ({ type }) => {
-      if (!type.wireForm) return (text: string) => fit(wholeFromText(text))
-      return max >= LARGEST_INT4 ? asItIs<number> : fit
-    },
+    fromText: () => (text) => fit(wholeFromText(text)),
+    readsDecoded: true,
     fromValue: (value) =>
       typeof value === 'number' && value >= min && value <= max && Number.isInteger(value)
         ? value
@@ -59,7 +57,7 @@ export const byte: ColumnType<number> = bounded('byte', -(2 ** 7), 2 ** 7 - 1, '
 export const short: ColumnType<number> = bounded('short', -(2 ** 15), 2 ** 15 - 1, 'int')
 
 /** A whole number of 32 bits, from an integer or `numeric` column. `count(*)` fits. */
-export const int: ColumnType<number> = bounded('int', -(2 ** 31), LARGEST_INT4, 'safeInt or long')
+export const int: ColumnType<number> = bounded('int', -(2 ** 31), 2 ** 31 - 1, 'safeInt or long')
 
 /** A whole number within ±(2^53−1), from an integer or `numeric` column. */
 export const safeInt: ColumnType<number> = bounded('safeInt', 1 - 2 ** 53, 2 ** 53 - 1, 'long')
@@ -70,8 +68,8 @@ function longFromValue(value: unknown): bigint | Refusal {
 }
 
 function longFromInteger(text: string): bigint {
-  const usual = usualWhole(text)
-  return Number.isNaN(usual) ? BigInt(text) : bigIntOf(usual)
+  const fast = fastWhole(text)
+  return Number.isNaN(fast) ? BigInt(text) : bigIntOf(fast)
 }
 
 /** A whole number of any size, from an integer or `numeric` column. */
@@ -79,6 +77,7 @@ export const long: ColumnType<bigint> = columnType({
   name: 'long',
   zero: 0n,
   families: ['integer', 'numeric'],
-  fromServer: ({ type }) => (type.family === 'integer' && !type.wireForm ? longFromInteger : longFromValue),
+  fromText: ({ type }) => (type.family === 'integer' ? longFromInteger : longFromValue),
+  readsDecoded: true,
   fromValue: (value) => (typeof value === 'bigint' ? value : longFromValue(value)),
 })

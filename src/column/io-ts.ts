@@ -1,80 +1,86 @@
-// Lets an io-ts decoder or codec stand for a column type.
+// Lets an io-ts decoder or codec stand for a column type, and a mapper's error stand for a decoder's.
 import type { Either } from 'fp-ts/lib/Either.js'
-import type { Errors, Type, ValidationError } from 'io-ts'
-import type { DecodeError, Decoder } from 'io-ts/lib/Decoder.js'
-import { Refusal, Thrown, type ColumnType, type Scalar } from './column-type.js'
-import { driversReading } from './untyped.js'
-
-/** What reads one cell: a column type, or an io-ts decoder or codec. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a codec's output type is invariant
-export type CellReader<A> = ColumnType<A> | Decoder<unknown, A> | Type<A, any, unknown>
+import type { Errors, ValidationError } from 'io-ts'
+import { error as leafOf, type DecodeError } from 'io-ts/lib/Decoder.js'
+import type { MappingError, Path } from '../error/errors.js'
+import { Issues, type Issue, type Refusal } from '../text/refusal.js'
+import type { Scalar } from './column-type.js'
+import { validating } from './validator.js'
+import { kindOf } from './values.js'
 
 interface AnyDecoder {
   readonly name?: string
   readonly decode: (value: unknown) => Either<DecodeError | Errors, unknown>
 }
 
-type Part = NonNullable<Refusal['part']>
-
 /** The column type of an io-ts decoder or codec, or `undefined` for anything else. */
 export function scalarOfDecoder(candidate: unknown): Scalar<unknown> | undefined {
   const decoder = candidate as AnyDecoder | null | undefined
   if (typeof decoder?.decode !== 'function') return undefined
+  return validating(decoder.name ?? 'a value for the io-ts decoder', 'the io-ts decoder', (value) => {
+    const result = decoder.decode(value)
+    if (result._tag === 'Right') return result.right
+    return refusalOf(
+      Array.isArray(result.left) ? result.left.map(issueOfCodec) : issuesOfDecoder(result.left),
+    )
+  })
+}
 
-  const decode = (value: unknown): unknown => {
-    if (value instanceof Refusal) return value
-    try {
-      const result = decoder.decode(value)
-      if (result._tag === 'Right') return result.right
-      return refusalOf(Array.isArray(result.left) ? result.left.map(partOfCodecError) : partsOf(result.left))
-    } catch (cause) {
-      return new Thrown('the io-ts decoder', cause)
-    }
-  }
-  return {
-    name: decoder.name ?? 'a value for the io-ts decoder',
-    madeOf: [decoder],
-    fromServer: (column) => {
-      const read = driversReading.fromServer(column)
-      return (cell) => decode(read(cell))
-    },
-    fromValue: (value) => decode(driversReading.fromValue(value)),
-  }
+/** What each error of `decodeErrorOf` stands for, should it come back through `field`. */
+const issuesBehind = new WeakMap<DecodeError, Issue>()
+
+/** A mapper's error as a decoder's. io-ts prints the value that it is given, so it gets only the row's kind. */
+export function decodeErrorOf(error: MappingError, row: unknown): DecodeError {
+  const expected = 'a row that fits its mapper'
+  const advice = [error, ...error.also].map(({ message }) => message).join('; ')
+  const leaf = leafOf(kindOf(row), `${expected}, but ${advice}`)
+  issuesBehind.set(leaf, { path: [], expected, value: row, advice })
+  return leaf
 }
 
 // A union fails once for each member. The deepest failure is of the member that came closest.
-function refusalOf(parts: readonly Part[]): Refusal {
-  const deepest = parts.reduce((best, part) => (part.path.length > best.path.length ? part : best))
-  const isThere = ({ path }: Part): boolean =>
+function refusalOf(issues: readonly Issue[]): Refusal {
+  const deepest = issues.reduce((best, issue) => (issue.path.length > best.path.length ? issue : best))
+  const isThere = ({ path }: Issue): boolean =>
     path.length === deepest.path.length && path.every((step, index) => step === deepest.path[index])
-  const expected = [...new Set(parts.filter(isThere).map((part) => part.expected))].join(' | ')
-  return new Refusal(undefined, undefined, { ...deepest, expected })
+  const there = issues.filter(isThere)
+  const expected = [...new Set(there.map((issue) => issue.expected))].join(' | ')
+  return new Issues([{ ...deepest, expected, cause: there.find(({ cause }) => cause !== undefined)?.cause }])
 }
 
-function partOfCodecError({ context, value }: ValidationError): Part {
-  const path = context.slice(1).flatMap(({ key }, index): (string | number)[] => {
+const WRAPPERS = ['ExactType', 'ReadonlyType', 'RefinementType', 'RecursiveType']
+
+// The members of these are numbered in an error's context, but are no steps into the value.
+function hasMembers(codec: unknown): boolean {
+  const { _tag = '', type } = Object(codec) as { _tag?: string; type?: unknown }
+  return WRAPPERS.includes(_tag) ? hasMembers(type) : _tag === 'UnionType' || _tag === 'IntersectionType'
+}
+
+function issueOfCodec({ context, value, message }: ValidationError): Issue {
+  const path = context.slice(1).flatMap(({ key }, index): Path => {
     const parent = context[index]
-    const { _tag = '' } = Object(parent?.type) as { _tag?: string }
-    if (_tag === 'UnionType' || _tag === 'IntersectionType') return []
+    if (hasMembers(parent?.type)) return []
     return [Array.isArray(parent?.actual) ? Number(key) : key]
   })
-  return { path, value, expected: context.at(-1)?.type.name ?? 'another value' }
+  return { path, value, expected: context.at(-1)?.type.name ?? 'another value', cause: message }
 }
 
 // A loop, since the tree is as deep as an array has bad elements.
-function partsOf(tree: DecodeError): Part[] {
-  const parts: Part[] = []
-  const pending: [DecodeError, Part['path']][] = [[tree, []]]
+function issuesOfDecoder(tree: DecodeError): Issue[] {
+  const issues: Issue[] = []
+  const pending: [DecodeError, Path, message?: string][] = [[tree, []]]
   for (let next; (next = pending.pop());) {
-    const [node, path] = next
+    const [node, path, cause] = next
     if (node._tag === 'Concat') {
-      pending.push([node.right, path], [node.left, path])
+      pending.push([node.right, path, cause], [node.left, path, cause])
       continue
     }
     const error = node.value
-    if (error._tag === 'Leaf') parts.push({ path, value: error.actual, expected: error.error })
-    else if (error._tag === 'Key') pending.push([error.errors, [...path, error.key]])
-    else pending.push([error.errors, error._tag === 'Index' ? [...path, error.index] : path])
+    if (error._tag === 'Leaf')
+      issues.push({ value: error.actual, expected: error.error, ...issuesBehind.get(node), path, cause })
+    else if (error._tag === 'Key') pending.push([error.errors, [...path, error.key], cause])
+    else if (error._tag === 'Index') pending.push([error.errors, [...path, error.index], cause])
+    else pending.push([error.errors, path, error._tag === 'Wrap' ? error.error : cause])
   }
-  return parts
+  return issues
 }

@@ -20,8 +20,6 @@ export interface SqlType {
   readonly family: Family
   /** An array's element type. */
   readonly element?: SqlType
-  /** How its cells arrive, where that is not as the server's text. */
-  readonly wireForm?: 'number' | 'boolean' | undefined
 }
 
 // Each entry is `name:id:id of its array`, from pg_type. These ids are the same in every version.
@@ -46,14 +44,11 @@ const BUILT_IN: Partial<Record<Family, string>> = {
     regclass:2205:2210 regtype:2206:2211 regproc:24:1008`,
 }
 
-// The driver reads these straight from the bytes, with no loss.
-const WIRE_FORMS: Record<string, SqlType['wireForm']> = { int2: 'number', int4: 'number', bool: 'boolean' }
-
 const byId = new Map<number, SqlType>()
 for (const [family, entries] of Object.entries(BUILT_IN) as [Family, string][]) {
   for (const entry of entries.split(/\s+/)) {
     const [name = '', id, arrayId] = entry.split(':')
-    const element = { name, family, wireForm: WIRE_FORMS[name] }
+    const element = { name, family }
     byId.set(Number(id), element).set(Number(arrayId), { name: `${name}[]`, family: 'array', element })
   }
 }
@@ -61,13 +56,4 @@ for (const [family, entries] of Object.entries(BUILT_IN) as [Family, string][]) 
 /** The type that the server means by an id. */
 export function sqlTypeOf(id: number): SqlType {
   return byId.get(id) ?? { name: `type ${id}`, family: 'custom' }
-}
-
-/** A cell from the server that is not NULL, in its wire form. */
-export type WireCell = string | number | boolean
-
-/** The text that the server sent for a cell. */
-export function serverText(cell: WireCell): string {
-  if (typeof cell === 'boolean') return cell ? 't' : 'f'
-  return String(cell)
 }

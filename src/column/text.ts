@@ -1,25 +1,35 @@
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
-import { asItIs, columnType, readingText, Refusal, type ColumnType } from './column-type.js'
+import { Refusal } from '../text/refusal.js'
+import { columnType, identity, readingText, type ColumnType } from './column-type.js'
 
 /** Text, an enum, a `uuid`, or a type that JavaScript has no value for, such as `interval` or `inet`. */
 export const string: ColumnType<string> = columnType({
   name: 'string',
   zero: '',
   families: ['text', 'uuid', 'other'],
-  ...readingText(asItIs),
+  ...readingText(identity),
 })
 
+const UNPAD = 'char(n) pads with spaces, so cast the column to text'
 const NOT_ONE_CHARACTER = new Refusal('text that is not one character long', 'use string')
+const PADDED_CHARACTER = new Refusal('a character with padding after it', UNPAD)
 
 /** Text of one character. */
 export const char: ColumnType<string> = columnType({
   name: 'char',
   zero: '\0',
   families: ['text'],
-  ...readingText((text) => (/^.$/su.test(text) ? text : NOT_ONE_CHARACTER)),
+  ...readingText((text) =>
+    /^.$/su.test(text) ? text : /^. +$/su.test(text) ? PADDED_CHARACTER : NOT_ONE_CHARACTER,
+  ),
 })
 
-const UNLISTED = new Refusal('other text', 'add it to literal(...), or use string')
+const PADDED = new Refusal('a listed value with padding after it', UNPAD)
+
+/** Why text is none of the listed values. `advice` is for text that is more than padded. */
+export function unlisted(text: string, listed: { has(text: string): boolean }, advice: string): Refusal {
+  return text.endsWith(' ') && listed.has(text.trimEnd()) ? PADDED : new Refusal('other text', advice)
+}
 
 /** Text or an enum that is one of the given values. */
 export function literal<const V extends readonly [string, ...string[]]>(...values: V): ColumnType<V[number]> {
@@ -27,8 +37,9 @@ export function literal<const V extends readonly [string, ...string[]]>(...value
   return columnType<V[number]>({
     name: values.map((value) => JSON.stringify(String(value))).join(' | '),
     families: ['text'],
-    madeOf: values,
-    ...readingText((text) => (allowed.has(text) ? text : UNLISTED)),
+    ...readingText((text) =>
+      allowed.has(text) ? text : unlisted(text, allowed, 'add it to literal(...), or use string'),
+    ),
   })
 }
 
@@ -43,7 +54,7 @@ const anyUUID = readingText((text) => (UUID_FORM.test(text) ? (text.toLowerCase(
 export const uuid: ColumnType<UUID> = columnType({
   name: 'uuid',
   families: ['uuid', 'text'],
-  fromServer: (column) => (column.type.family === 'uuid' ? asItIs<UUID> : anyUUID.fromServer(column)),
+  fromText: (column) => (column.type.family === 'uuid' ? (text) => text as UUID : anyUUID.fromText(column)),
   fromValue: anyUUID.fromValue,
 })
 

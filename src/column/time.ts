@@ -1,5 +1,6 @@
-import { columnType, Refusal, WRONG_KIND, type ColumnType, type Scalar } from './column-type.js'
-import { formatMoment, parseMoment, usualMillis } from './time-text.js'
+import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { fastMillis, formatMoment, parseMoment } from '../text/time.js'
+import { columnType, type ColumnType, type Scalar } from './column-type.js'
 
 /** A date from the server in a form that cannot be read safely, since day and month may be swapped. */
 export const OTHER_DATE_STYLE = new Refusal('a date in a DateStyle other than ISO', "set DateStyle to 'ISO'")
@@ -22,7 +23,7 @@ function timeType<A>(
 ): ColumnType<A> {
   return columnType({
     ...scalar,
-    fromServer: ({ type }) => {
+    fromText: ({ type }) => {
       if (fromTimestamptz && type.name === 'timestamptz') return fromTimestamptz
       const malformed = type.family === 'custom' ? NOT_ISO : OTHER_DATE_STYLE
       return (text: string) => fromText(text, malformed)
@@ -50,7 +51,7 @@ export const timestamp: ColumnType<Date> = timeType(
   dateFromText,
   (date) => date,
   (text) => {
-    const millis = usualMillis(text)
+    const millis = fastMillis(text)
     return Number.isNaN(millis) ? dateFromText(text, OTHER_DATE_STYLE) : new Date(millis)
   },
 )

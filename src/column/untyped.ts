@@ -1,34 +1,41 @@
-import { columnType, Thrown, WRONG_KIND, type ColumnType, type Scalar } from './column-type.js'
-import { JsonNode } from './json-text.js'
-import { serverText, type WireCell } from './sql-types.js'
+import { Thrown, WRONG_KIND } from '../text/refusal.js'
+import { detached } from '../text/strings.js'
+import { columnType, identity, type ColumnType, type Scalar } from './column-type.js'
 import { OTHER_DATE_STYLE } from './time.js'
-import { plainValueOf } from './values.js'
+import { digitsOf, isJsonText, plainValueOf } from './values.js'
 
 /** Any column, as the text that the server sent. */
 export const raw: ColumnType<string> = columnType({
   name: 'raw',
-  fromServer: () => serverText,
+  fromText: () => identity,
   fromValue: (value) => {
-    if (value instanceof JsonNode) return value.text
-    const hasText = ['string', 'number', 'bigint', 'boolean'].includes(typeof value)
-    return hasText ? String(value) : WRONG_KIND
+    if (isJsonText(value)) return detached(value.text)
+    if (typeof value === 'number') return digitsOf(value)
+    return typeof value === 'string' || typeof value === 'bigint' || typeof value === 'boolean'
+      ? String(value)
+      : WRONG_KIND
   },
 })
 
 // Only ISO starts with the year. This finds the first date in an array too, past any bounds.
 const STARTS_WITH_DAY_OR_MONTH = /^(?:\[[^=]*=)?\D*\d\d\D/
 
-/** Reads a cell as the caller's `sql` instance would. */
-export const driversReading: Scalar<unknown> = {
+const holdsDate = (value: unknown): boolean =>
+  value instanceof Date || (Array.isArray(value) && value.some(holdsDate))
+
+/** Reads a cell with the driver's parser. */
+export const untyped: Scalar<unknown> = {
   name: 'unknown',
-  fromServer: ({ type, parse }) => {
+  fromText: ({ type, parse }) => {
     const { family } = type.element ?? type
-    const holdsDates = family === 'date' || family === 'timestamp'
-    return (cell: WireCell): unknown => {
-      const text = serverText(cell)
-      if (holdsDates && STARTS_WITH_DAY_OR_MONTH.test(text)) return OTHER_DATE_STYLE
+    const isDate = family === 'date' || family === 'timestamp'
+    return (text) => {
+      if (isDate && STARTS_WITH_DAY_OR_MONTH.test(text)) return OTHER_DATE_STYLE
       try {
-        return parse ? parse(text) : text
+        const value = parse ? parse(text) : text
+        // Only the parsed value shows that a type of the database's own holds dates.
+        const isMisread = family === 'custom' && holdsDate(value) && STARTS_WITH_DAY_OR_MONTH.test(text)
+        return isMisread ? OTHER_DATE_STYLE : value
       } catch (cause) {
         return new Thrown("the sql instance's parser", cause)
       }
@@ -37,5 +44,5 @@ export const driversReading: Scalar<unknown> = {
   fromValue: plainValueOf,
 }
 
-/** Any column, as the caller's `sql` instance would parse it, custom types and losses included. */
-export const unknown: ColumnType<unknown> = columnType(driversReading)
+/** Any column, as the driver parses it. It is not checked, and may lose digits. */
+export const unknown: ColumnType<unknown> = columnType(untyped)

@@ -1,11 +1,13 @@
 // How the values of plain objects and JSON documents are told apart and shown.
-import { JsonContainer, JsonNode, JsonNumber } from './json-text.js'
+import { parseDecimal } from '../text/digits.js'
+import { JsonContainer, JsonNumber } from '../text/json.js'
+import { Refusal } from '../text/refusal.js'
 
 /** A value's kind, for an error: `'string'`, `'array'`, `'Date'`, `'NULL'` and the like. */
 export function kindOf(value: unknown): string {
   if (value === null || value === undefined) return 'NULL'
+  if (value instanceof JsonContainer) return value.isArray ? 'array' : 'object'
   if (value instanceof JsonNumber) return 'number'
-  if (value instanceof JsonContainer) return value.keys ? 'object' : 'array'
   if (Array.isArray(value)) return 'array'
   if (value instanceof Date) return 'Date'
   return value instanceof Uint8Array ? 'Uint8Array' : typeof value
@@ -16,7 +18,34 @@ export function aKind(kind: string): string {
   return kind === 'NULL' ? kind : `${/^[aeiou]/.test(kind) ? 'an' : 'a'} ${kind}`
 }
 
+/** Names a wrong argument for a message, as in "a number" or "nothing". */
+export function describeArgument(value: unknown): string {
+  return value === undefined ? 'nothing' : aKind(kindOf(value))
+}
+
+/** Whether a value is a part of a JSON document that still has its text. */
+export function isJsonText(value: unknown): value is JsonNumber | JsonContainer {
+  return value instanceof JsonNumber || value instanceof JsonContainer
+}
+
 /** A part of a JSON document as `JSON.parse` gives it. Any other value stays as it is. */
 export function plainValueOf(value: unknown): unknown {
-  return value instanceof JsonNode ? JSON.parse(value.text) : value
+  return isJsonText(value) ? JSON.parse(value.text) : value
+}
+
+/** The refusal of a JavaScript number that may have been rounded before rowfold saw it. */
+export const MAY_BE_ROUNDED = new Refusal(
+  'a number that may have lost digits',
+  'pass it as a bigint or a string',
+)
+
+/** A decimal of this many digits survives the way through a double. */
+const SAFE_DIGITS = 15
+
+/** The digits of a number, unless it may be the rounded form of a longer one. */
+export function digitsOf(value: number): string | Refusal {
+  const text = String(value)
+  if (Number.isSafeInteger(value) || !Number.isFinite(value)) return text
+  const isShort = !Number.isInteger(value) && (parseDecimal(text)?.digits.length ?? 0) <= SAFE_DIGITS
+  return isShort ? text : MAY_BE_ROUNDED
 }

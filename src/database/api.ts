@@ -1,10 +1,13 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { Option } from 'fp-ts/lib/Option.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import type { PostgresTemplate } from '../driver/postgres/types.js'
 import type { DbError } from '../error/errors.js'
 import type { Mapper } from '../mapper/mapper.js'
-import type { Query } from './statement.js'
 import type { TransactionOptions } from './transaction.js'
+
+/** Plain text, a postgres.js template, or text with `$1`, `$2` and its values. */
+type Query = [query: string | PostgresTemplate] | [text: string, parameters: readonly unknown[]]
 
 /** Runs queries. A task does nothing until it is run, and each run sends its query anew. */
 export interface Database {
@@ -29,7 +32,7 @@ export interface Database {
   queryForStream<A>(
     ...args: [...Query, mapper: Mapper<A>, options?: { readonly batchSize?: number }]
   ): AsyncIterable<Either<DbError, A>>
-  /** Holds the mapper against the query's columns, and does not run the query. */
+  /** Checks the mapper against the query's columns, and does not run the query. */
   check(...args: [...Query, mapper: Mapper<unknown>]): TaskEither<DbError, void>
   /** The number of affected rows. Plain text may hold several statements, whose counts add up. */
   update(...args: Query): TaskEither<DbError, number>

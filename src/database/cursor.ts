@@ -1,89 +1,142 @@
-// Turns the driver's cursor, which calls back, into one that is asked. The driver's own iterator hides a
-// failure that comes after the loop was left, and an abandoned one keeps a transaction from ending.
+// Runs a stream's statement. The driver hands over batches and waits, and this turns that into asking for them.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
-import type { QueryFailed } from '../error/errors.js'
-import type { Row } from '../mapper/binding.js'
-import { closeSignal, onTheWire, type DriverColumn, type DriverResult } from './driver.js'
-import { aborted, refusal } from './failure.js'
-import { send, type Context } from './session.js'
-import type { Statement } from './statement.js'
+import type { Statement } from '../driver/driver.js'
+import { withOutcome, type DbError, type Outcome, type QueryFailed } from '../error/errors.js'
+import { aborted, isStale, refusal } from '../error/failure.js'
+import type { PlanCache } from '../read/plans.js'
+import { factsOf } from '../text/sql.js'
+import { ResultReader } from './reader.js'
+import { errorOf } from './rows.js'
+import { send } from './send.js'
+import type { Context } from './session.js'
+import { transact } from './transaction.js'
 
-type Answer = Either<QueryFailed, readonly DriverResult[]>
+/** Some values of a stream. The last batch comes with the connection free. */
+export interface Batch<A> {
+  readonly values: readonly A[]
+  readonly isLast: boolean
+  readonly error?: DbError | undefined
+}
+
+const BUSY = refusal(
+  'CONNECTION_BUSY',
+  'a stream is open on this connection; finish it first, or use a transaction of the pool',
+)
 
 /** An open cursor. It fetches a batch only when it is asked for one. */
-export class Cursor {
-  /** Filled before the first batch. */
-  readonly columns: DriverColumn[] = []
-  /** Why it was closed before its end, unless its reader did that. */
-  interruption: QueryFailed | undefined
-  private readonly done: Promise<void>
-  private readonly busy: QueryFailed | undefined
-  private outcome: Answer | undefined
+export class Cursor<A> {
+  /** It writes, and runs in a transaction of its own, so that an abort or a fault undoes the write. */
+  private readonly isGuarded: boolean
+  private readonly done: Promise<Batch<A>>
+  private outcome: Outcome | undefined
+  private interruption: QueryFailed | undefined
   private isClosing = false
-  private deliver: ((step: Row[] | Answer) => void) | undefined
-  private resume: ((answer?: unknown) => void) | undefined
+  private last: Batch<A> | undefined
+  private deliver: ((batch: Batch<A>) => void) | undefined
+  private release = (): void => undefined
+  private resume: ((goesOn: boolean) => void) | undefined
 
   constructor(
     private readonly context: Context,
-    statement: Statement,
-    batchSize: number,
+    private readonly statement: Statement,
+    private readonly plans: PlanCache,
+    private readonly batchSize: number,
   ) {
-    const { session, signal } = context
-    const interrupt = (reason: QueryFailed): Promise<void> => {
-      this.interruption ??= reason
-      return this.close()
-    }
-    const abort = (): void => void interrupt(aborted())
-    signal?.addEventListener('abort', abort)
-    session.streams.add(interrupt)
-    // Outside the driver's own transactions a cursor has its connection to itself, and a query would wait forever.
-    if (!session.isPool && !session.sql.savepoint) {
-      session.barrier = this.busy = refusal(
-        'CONNECTION_BUSY',
-        'a stream is open on this reserved connection; finish it first, or use a transaction of the pool',
-      )
-    }
-
-    this.done = send(
-      context,
-      (sql) => onTheWire(statement(sql), this.columns).cursor(batchSize, (rows) => this.hold(rows)),
-      right,
-    ).then((outcome) => {
-      signal?.removeEventListener('abort', abort)
-      session.streams.delete(interrupt)
-      if (session.barrier === this.busy) session.barrier = undefined
-      this.outcome = outcome
-      this.deliver?.(outcome)
-    })
+    this.isGuarded = !context.session.isTransaction && factsOf(statement.text).writesRows
+    this.done = this.run()
   }
 
-  /** The next batch, or how the query ended. */
-  async next(): Promise<Row[] | Answer> {
+  /** The stream was aborted, or its transaction ended. No more values may be given out. */
+  get isInterrupted(): boolean {
+    return this.interruption !== undefined || this.context.abort?.isAborted === true
+  }
+
+  /** The next batch. */
+  async next(): Promise<Batch<A>> {
     const { session } = this.context
-    const barrier = session.barrier === this.busy ? undefined : session.barrier
-    if (this.interruption ?? barrier) return left(this.interruption ?? (barrier as QueryFailed))
-    const step = await (this.outcome ??
-      session.track(
-        new Promise<Row[] | Answer>((deliver) => {
-          this.deliver = deliver
-          this.resume?.()
-        }),
-      ))
-    return this.interruption ? left(this.interruption) : step
+    // A fetch from inside a nested transaction would be undone with that.
+    if (!this.last && !this.isGuarded && session.barrier !== BUSY) this.interruption ??= session.barrier
+    if (!this.isInterrupted) {
+      const waiting = new Promise<Batch<A>>((deliver) => (this.deliver = deliver))
+      this.resume?.(true)
+      const batch = this.last ?? (await session.track(waiting))
+      if (!this.isInterrupted) return batch
+    }
+    await this.stop()
+    return { values: [], isLast: true, error: withOutcome(this.interruption ?? aborted(), this.outcome) }
   }
 
-  /** Resolves once the connection is free. */
-  close(): Promise<void> {
+  /** Closes it early. It gives the error if what the values reported as written has not been stored. */
+  async close(): Promise<DbError | undefined> {
+    const { error } = await this.stop()
+    if (this.isInterrupted || this.context.session.isTransaction) return undefined
+    return this.isGuarded || (error?._tag === 'QueryFailed' && !error.outcome) ? error : undefined
+  }
+
+  // The connection counts as in use until the reader is through, even if the last rows have arrived.
+  private async stop(): Promise<Batch<A>> {
     this.isClosing = true
-    this.resume?.(closeSignal())
-    return this.done
+    this.resume?.(false)
+    const last = this.last ?? (await this.done)
+    this.release()
+    return last
   }
 
-  private hold(rows: Row[]): unknown {
-    if (this.isClosing) return closeSignal()
-    return new Promise((resume) => {
-      this.resume = resume
-      this.deliver?.(rows)
-    })
+  private async run(): Promise<Batch<A>> {
+    const { session, abort } = this.context
+    const interrupt = (reason: QueryFailed): Promise<unknown> => {
+      this.interruption ??= reason
+      return this.stop()
+    }
+    const stopListening = abort?.listen(() => void interrupt(aborted()))
+    session.streams.add(interrupt)
+    // Another query would wait for this connection forever.
+    const isExclusive = !this.isGuarded && !session.isPool && !session.driver.canInterleave
+    if (isExclusive) session.barrier = BUSY
+    this.release = () => {
+      stopListening?.()
+      if (session.streams.delete(interrupt) && isExclusive && session.barrier === BUSY)
+        session.barrier = undefined
+    }
+
+    this.last = await (this.isGuarded ? this.readGuarded() : this.read(this.context))
+    this.deliver?.(this.last)
+    return this.last
+  }
+
+  private async readGuarded(mayRetry = true): Promise<Batch<A>> {
+    let values: readonly A[] = []
+    const work = async (inside: Context): Promise<Either<DbError, void>> => {
+      const last = await this.read(inside)
+      values = last.values
+      return last.error ? left(last.error) : right(undefined)
+    }
+    const ended = await transact(this.context, work, {})
+    if (ended._tag === 'Right') {
+      this.outcome =
+        (await this.context.session.driver.isInTransaction(undefined)) === true ? undefined : 'committed'
+      return { values, isLast: true }
+    }
+    const error = ended.left
+    if (mayRetry && error._tag === 'QueryFailed' && isStale(error)) return this.readGuarded(false)
+    this.outcome = error.outcome
+    return { values: [], isLast: true, error }
+  }
+
+  private async read(context: Context): Promise<Batch<A>> {
+    const pause = (): Promise<boolean> => {
+      if (this.isClosing || reader.error) return Promise.resolve(false)
+      this.deliver?.({ values: reader.collector.values.take(), isLast: false })
+      return new Promise((resume) => (this.resume = resume))
+    }
+    const batches = { size: this.batchSize, pause }
+    const reader = new ResultReader<A>(this.plans, { maxRows: Infinity, foldsOnlyNeighbours: true, batches })
+    const sent = await send(context, this.statement, reader)
+    this.outcome = sent.outcome
+    // A parent that was still gathering rows may lack some, so after an early end it is not read.
+    if (this.isClosing) reader.finish()
+    const error = this.isClosing ? (sent.error ?? reader.error) : errorOf(reader, sent)
+    const values = error && error === sent.error ? [] : reader.collector.values.take()
+    return { values, isLast: true, error: error && withOutcome(error, sent.outcome) }
   }
 }

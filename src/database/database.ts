@@ -1,96 +1,83 @@
-import { setMaxListeners } from 'node:events'
-import { left, map, right, type Either } from 'fp-ts/lib/Either.js'
-import { none, some } from 'fp-ts/lib/Option.js'
+// The methods of `Database`, on any driver.
+import { left, type Either } from 'fp-ts/lib/Either.js'
+import { identity } from 'fp-ts/lib/function.js'
+import { none, some, type Option } from 'fp-ts/lib/Option.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import type { ISql } from 'postgres'
+import { Abort } from '../driver/abort.js'
+import type { Driver, Statement } from '../driver/driver.js'
 import type { DbError, QueryFailed } from '../error/errors.js'
+import { badArgument, badCount, badOption } from '../error/failure.js'
 import { plansOf } from '../mapper/mapper.js'
+import type { PlanCache } from '../read/plans.js'
 import type { Database } from './api.js'
-import { driverOf, type Driver } from './driver.js'
-import { badArgument, badCount, badOption, refusal } from './failure.js'
-import { checkOf, listOf, onlyOf } from './rows.js'
-import { admit, Session, type Context } from './session.js'
-import { callOf, type Call, type Statement } from './statement.js'
-import { streamOf } from './stream.js'
+import { callOf, type Call } from './call.js'
+import { Cursor } from './cursor.js'
+import { checkOf, listOf, type Size } from './rows.js'
+import { obstacleIn, runIfAllowed, Session, type Context } from './session.js'
+import { Stream } from './stream.js'
 import { transact } from './transaction.js'
-import { batchOf, setsOf, updateOf } from './writes.js'
+import { batchOf, setsOf, updateOf } from './updates.js'
+
+/** The options of `database`. */
+export interface DatabaseOptions {
+  readonly maxRows?: number
+}
 
 const MAX_ROWS = 5_000_000
 const BATCH_SIZE = 1000
+/** The protocol has 32 bits for it. */
+const LARGEST_BATCH = 2 ** 31 - 1
 
-/** One for each connection, so that two `Database`s on it know of each other's transactions. */
-const sessions = new WeakMap<Driver, Session>()
+/** One for each pool or connection, so that two `Database`s on it know of each other's transactions. */
+const sessions = new WeakMap<object, Session>()
 
-/** Wraps a postgres.js pool, transaction or reserved connection, which it never changes or ends. */
-export function database(sql: ISql, options?: { readonly maxRows?: number }): Database {
-  const maxRows = options?.maxRows ?? MAX_ROWS
-  const driver = driverOf(sql)
-  if (!driver) {
-    return barred(
-      refusal(
-        'UNSUPPORTED_DRIVER',
-        'database takes an instance of postgres.js 4.3 or later, as in database(postgres(url))',
-      ),
-    )
+/** The database on a caller's pool or connection. `driverOf` is asked once for each. */
+export function openDatabase(
+  client: unknown,
+  driverOf: (client: unknown) => Driver | QueryFailed,
+  options: DatabaseOptions | undefined,
+): Database {
+  let session = sessions.get(client as object)
+  if (!session) {
+    const driver = driverOf(client)
+    if ('_tag' in driver) return failingDatabase(driver)
+    sessions.set(client as object, (session = new Session(driver)))
   }
+  const maxRows = options?.maxRows ?? MAX_ROWS
   const flaw = badCount('maxRows', maxRows, 0) ?? badOption(options, ['maxRows'])
-  if (flaw) return barred(flaw)
-  const session = sessions.get(driver) ?? new Session(driver)
-  sessions.set(driver, session)
-  return databaseOn({ session, signal: undefined, maxRows })
+  return flaw ? failingDatabase(flaw) : databaseOn({ session, abort: undefined, maxRows })
 }
 
-/** A database whose every task gives this failure. It never gets as far as its driver. */
-function barred(failure: QueryFailed): Database {
-  const session = new Session({} as Driver)
+/** A database whose every task gives this failure, and so never reaches a driver. */
+function failingDatabase(failure: QueryFailed): Database {
+  const session = new Session({ templateOf: () => failure } as Partial<Driver> as Driver)
   session.barrier = failure
-  return databaseOn({ session, signal: undefined, maxRows: 0 })
+  return databaseOn({ session, abort: undefined, maxRows: 0 })
 }
 
 function databaseOn(context: Context): Database {
-  const task = <A>(
-    { statement }: Call,
-    run: (statement: Statement) => Promise<Either<DbError, A>>,
-  ): TaskEither<DbError, A> =>
-    typeof statement === 'function'
-      ? () => admit(context, () => run(statement))
-      : () => Promise.resolve(left(statement))
+  const list = <A, B>(call: Call, size: Size, pick: (values: A[]) => B): TaskEither<DbError, B> =>
+    reading(call, (inside, statement, plans) => listOf(inside, statement, plans, size, pick))
 
-  const list = <A, B>(call: Call, finish: (values: A[]) => Either<DbError, B>): TaskEither<DbError, B> =>
-    task(call, (statement) => listOf(context, statement, plansOf(call.mapper), finish))
-
-  const orElseGet = <A, B>(
-    args: readonly unknown[],
-    finish: (values: A[]) => Either<DbError, B>,
-  ): TaskEither<DbError, B> => {
-    const call = callOf(args, 2)
+  const orElseGet = <A, B>(call: Call, size: Size, pick: (values: A[]) => B): TaskEither<DbError, B> => {
     const orElse = call.extra
     if (typeof orElse !== 'function')
       return () => Promise.resolve(left(badArgument('orElse must be a function, as in () => []')))
-    return list(call, (values: A[]) => (values.length === 0 ? right((orElse as () => B)()) : finish(values)))
+    return list(call, size, (values: A[]) => (values.length === 0 ? (orElse as () => B)() : pick(values)))
   }
 
   const methods: Database = {
-    queryForList: (...args) => list(callOf(args, 1), right<DbError, never[]>),
-    queryForObject: (...args) => list(callOf(args, 1), onlyOf<never>),
-    queryForOption: (...args) =>
-      list(callOf(args, 1), (values: never[]) =>
-        values.length === 0 ? right(none) : map(some<never>)(onlyOf(values)),
-      ),
-    queryForListOrElseGet: (...args) => orElseGet(args, right<DbError, never[]>),
-    queryForObjectOrElseGet: (...args) => orElseGet(args, onlyOf<never>),
+    queryForList: (...args) => list(callOf(context, args, 1), 'any', identity<never[]>),
+    queryForObject: (...args) => list(callOf(context, args, 1), 'one', first<never>),
+    queryForOption: (...args) => list(callOf(context, args, 1), 'optional', head<never>),
+    queryForListOrElseGet: (...args) => orElseGet(callOf(context, args, 2), 'any', identity<never[]>),
+    queryForObjectOrElseGet: (...args) => orElseGet(callOf(context, args, 2), 'optional', first<never>),
     queryForStream: (...args) => {
-      const { statement, mapper, extra } = callOf(args, 2)
-      const options = Object(extra) as { batchSize?: number }
-      const { batchSize = BATCH_SIZE } = options
-      const source = badCount('batchSize', batchSize, 1) ?? badOption(options, ['batchSize']) ?? statement
-      return { [Symbol.asyncIterator]: () => streamOf(context, source, plansOf(mapper), batchSize) }
+      const call = callOf(context, args, 2)
+      return { [Symbol.asyncIterator]: () => new Stream(() => openCursor(call)) }
     },
-    check: (...args) => {
-      const call = callOf(args, 1)
-      return task(call, (statement) => checkOf(context, statement, plansOf(call.mapper)))
-    },
-    update: (...args) => task(callOf(args, 0), (statement) => updateOf(context, statement)),
+    check: (...args) => reading(callOf(context, args, 1), checkOf),
+    update: (...args) => sending(callOf(context, args, 0), updateOf),
     batchUpdate: (text, parameters) => {
       const readSets = setsOf(parameters)
       return async () => {
@@ -102,11 +89,54 @@ function databaseOn(context: Context): Database {
     transaction: (work, options) => () =>
       transact(context, (inside) => runWork(work, databaseOn(inside)), options ?? {}),
     withSignal: (signal) => {
-      if (!(signal instanceof AbortSignal)) return barred(badArgument('withSignal takes an AbortSignal'))
-      return databaseOn({ ...context, signal: joined(context.signal ? [context.signal, signal] : [signal]) })
+      if (!(signal instanceof AbortSignal))
+        return failingDatabase(badArgument('withSignal takes an AbortSignal'))
+      return databaseOn({ ...context, abort: new Abort(signal, context.abort) })
     },
   }
   return Object.freeze(methods)
+}
+
+const first = <A>(values: readonly A[]): A => values[0] as A
+const head = <A>(values: readonly A[]): Option<A> => (values.length === 0 ? none : some(first(values)))
+
+function sending<A>(
+  { build, context }: Call,
+  run: (context: Context, statement: Statement) => Promise<Either<DbError, A>>,
+): TaskEither<DbError, A> {
+  return () => {
+    const statement = build()
+    if (!('_tag' in statement)) return runIfAllowed(context, () => run(context, statement))
+    // A value that cannot be sent fails a transaction, as a value that the server refuses does.
+    return Promise.resolve(
+      left(statement.code === 'INVALID_ARGUMENT' ? statement : context.session.fail(statement)),
+    )
+  }
+}
+
+/** `sending`, for a query with a mapper. An ill-formed one is refused before anything is sent. */
+function reading<A>(
+  call: Call,
+  run: (context: Context, statement: Statement, plans: PlanCache) => Promise<Either<DbError, A>>,
+): TaskEither<DbError, A> {
+  const plans = plansOf(call.mapper)
+  return sending(call, (context, statement) => {
+    const flaw = plans.flaw()
+    return flaw ? Promise.resolve(left(flaw)) : run(context, statement, plans)
+  })
+}
+
+function openCursor<A>({ build, context, mapper, extra }: Call): Cursor<A> | DbError {
+  const options = Object(extra) as { batchSize?: number }
+  const { batchSize = BATCH_SIZE } = options
+  const plans = plansOf(mapper)
+  const statement = badCount('batchSize', batchSize, 1) ?? badOption(options, ['batchSize']) ?? build()
+  if ('_tag' in statement) return statement
+  return (
+    obstacleIn(context) ??
+    plans.flaw() ??
+    new Cursor(context, statement, plans, Math.min(batchSize, LARGEST_BATCH))
+  )
 }
 
 async function runWork<E, A>(
@@ -115,23 +145,12 @@ async function runWork<E, A>(
 ): Promise<Either<E | QueryFailed, A>> {
   const task: unknown = typeof work === 'function' ? work(tx) : undefined
   // An async function by mistake has started already. It must end, and what it throws must not go unheard.
-  const outcome: unknown = await (typeof task === 'function' ? (task as () => unknown)() : task)
-  const { _tag } = Object(outcome) as { _tag?: unknown }
-  if (typeof task === 'function' && (_tag === 'Left' || _tag === 'Right')) return outcome as Either<E, A>
+  const result: unknown = await (typeof task === 'function' ? (task as () => unknown)() : task)
+  const { _tag } = Object(result) as { _tag?: unknown }
+  if (typeof task === 'function' && (_tag === 'Left' || _tag === 'Right')) return result as Either<E, A>
   return left(
     badArgument(
       'the work must give a TaskEither, as in (tx) => tx.update(...) or (tx) => async () => E.right(...)',
     ),
   )
-}
-
-/** `AbortSignal.any` holds its sources weakly, and a timeout that is collected never fires. */
-const sourcesOf = new WeakMap<AbortSignal, readonly AbortSignal[]>()
-
-// A signal of rowfold's own takes a listener for each running query, with no warning about their number.
-function joined(sources: AbortSignal[]): AbortSignal {
-  const signal = AbortSignal.any(sources)
-  setMaxListeners(0, signal)
-  sourcesOf.set(signal, sources)
-  return signal
 }

@@ -1,73 +1,59 @@
-// Whole results.
+// Queries that are read whole.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
-import type { DbError, IncorrectResultSize, MappingError, ResultTooLarge } from '../error/errors.js'
-import type { Row } from '../mapper/binding.js'
-import { Collector, errorOfColumns } from '../mapper/collector.js'
-import type { Plan, Plans } from '../mapper/plan.js'
-import { layoutOf, onTheWire, type DriverColumn, type DriverResult } from './driver.js'
-import { send, type Context } from './session.js'
-import type { Statement } from './statement.js'
+import type { Statement } from '../driver/driver.js'
+import { withOutcome, type DbError, type IncorrectResultSize } from '../error/errors.js'
+import type { PlanCache } from '../read/plans.js'
+import { ResultReader } from './reader.js'
+import { conclude, send, type Sent } from './send.js'
+import type { Context } from './session.js'
 
-/** Maps rows as they arrive. After a fault the rest is drained: a cancel could hit another query. */
-export function listOf<A, B>(
+/** How many values a method allows. */
+export type Size = 'any' | 'one' | 'optional'
+
+/** What `pick` makes of a query's values. Where at most one is allowed, the others are counted and not kept. */
+export async function listOf<A, B>(
   context: Context,
   statement: Statement,
-  plans: Plans,
-  finish: (values: A[]) => Either<DbError, B>,
+  plans: PlanCache,
+  size: Size,
+  pick: (values: A[]) => B,
 ): Promise<Either<DbError, B>> {
-  const { maxRows } = context
-  const columns: DriverColumn[] = []
-  let collector = new Collector<A>()
-  let plan: Plan | undefined
-  let count = 0
-
-  const take = (row: Row): void => {
-    plan ??= plans.for(layoutOf(columns))
-    if (++count <= maxRows) collector.add(plan.bound, row)
-    else if (count === maxRows + 1 && !collector.error) collector = new Collector()
-  }
-  const conclude = (results: readonly DriverResult[]): Either<DbError, B> => {
-    const ofColumns = plan ? errorOfColumns(plan.faults) : errorOfEmpty(results, plans)
-    collector.finish()
-    const error = ofColumns ?? collector.error ?? (count > maxRows ? tooLarge(maxRows) : undefined)
-    return error ? left(error) : finish(collector.values.take())
-  }
-  return send(context, (sql) => onTheWire(statement(sql), columns).forEach(take), conclude)
+  const reader = new ResultReader<A>(plans, {
+    maxRows: context.maxRows,
+    mostKept: size === 'any' ? Infinity : 2,
+  })
+  const sent = await send(context, statement, reader)
+  const error = errorOf(reader, sent) ?? sizeError(reader.collector.valueCount, size)
+  return error ? left(withOutcome(error, sent.outcome)) : right(pick(reader.collector.values.take()))
 }
 
-/** Holds a mapper against the columns of a result that has no rows. */
-export function errorOfEmpty([result]: readonly DriverResult[], plans: Plans): MappingError | undefined {
-  return errorOfColumns(plans.for(layoutOf(result?.columns ?? [])).faults)
+/** Ends a reader with its statement's answer, and gives the first reason why there is no value. */
+export function errorOf(reader: ResultReader<unknown>, { error, results }: Sent): DbError | undefined {
+  reader.finish(error ? undefined : (results[0]?.columns ?? []))
+  return error && !reader.hasCancelled ? error : reader.error
 }
 
-/** Holds a mapper against a query's columns, and does not run the query. */
-export function checkOf(
-  context: Context,
-  statement: Statement,
-  plans: Plans,
-): Promise<Either<DbError, void>> {
-  const conclude = (results: readonly DriverResult[]): Either<DbError, void> => {
-    const error = errorOfEmpty(results, plans)
-    return error ? left(error) : right(undefined)
-  }
-  return send(context, (sql) => statement(sql).describe(), conclude)
-}
-
-function tooLarge(maxRows: number): ResultTooLarge {
-  const message = `the query gave more than ${maxRows} rows; use queryForStream, or raise maxRows`
-  return { _tag: 'ResultTooLarge', message, maxRows }
-}
-
-/** The one value of a list. */
-export function onlyOf<A>(values: readonly A[]): Either<IncorrectResultSize, A> {
-  const actual = values.length
-  if (actual === 1) return right(values[0] as A)
+/** The error for a number of values that the size does not allow. */
+export function sizeError(actual: number, size: Size): IncorrectResultSize | undefined {
+  if (size === 'any' || actual === 1 || (actual === 0 && size === 'optional')) return undefined
   const advice =
     actual === 0 ? 'use queryForOption where there may be none' : 'narrow the query, or use queryForList'
-  return left({
+  return {
     _tag: 'IncorrectResultSize',
     message: `expected 1 value, got ${actual}; ${advice}`,
     expected: 1,
     actual,
-  })
+  }
+}
+
+/** Checks a mapper against a query's columns, and does not run the query. */
+export async function checkOf(
+  context: Context,
+  statement: Statement,
+  plans: PlanCache,
+): Promise<Either<DbError, void>> {
+  const answer = await context.session.driver.describe(statement, context.abort)
+  const sent = conclude(context, { ...statement, text: '' }, { ...answer, isLost: false })
+  const error = errorOf(new ResultReader(plans, context), sent)
+  return error ? left(error) : right(undefined)
 }

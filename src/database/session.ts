@@ -1,14 +1,13 @@
 // Who may use a connection now, and what has gone wrong on it.
-import type { Readable } from 'node:stream'
 import { left, type Either } from 'fp-ts/lib/Either.js'
-import type { QueryFailed } from '../error/errors.js'
-import type { Driver, DriverQuery, DriverResult } from './driver.js'
-import { aborted, copyUnsupported, queryFailed, refusal } from './failure.js'
+import type { Abort } from '../driver/abort.js'
+import type { Driver } from '../driver/driver.js'
+import { withOutcome, type QueryFailed } from '../error/errors.js'
+import { aborted, refusal } from '../error/failure.js'
 
 const CONFLICTS = ['40001', '40P01']
-const ENDINGS: (string | null)[] = ['COMMIT', 'ROLLBACK', 'PREPARE TRANSACTION']
 
-/** A pool, a reserved connection, or one level of a transaction. */
+/** A pool, one connection, or one level of a transaction. */
 export class Session {
   /** Why nothing may be sent now. */
   barrier: QueryFailed | undefined
@@ -17,21 +16,21 @@ export class Session {
   /** The server gave up the transaction, here or in a nested one, and running it again may work. */
   hadConflict = false
   /** Closes each stream that is open. */
-  readonly streams = new Set<(reason: QueryFailed) => Promise<void>>()
+  readonly streams = new Set<(reason: QueryFailed) => Promise<unknown>>()
   readonly isPool: boolean
   private readonly pending = new Set<Promise<unknown>>()
 
   /** Only a transaction of rowfold's has a parent. */
   constructor(
-    readonly sql: Driver,
+    readonly driver: Driver,
     readonly parent?: Session,
   ) {
-    this.isPool = sql.reserve !== undefined
+    this.isPool = driver.isPool && !parent
   }
 
   /** It is a transaction of rowfold's or of the driver's. One that was begun by hand does not show. */
   get isTransaction(): boolean {
-    return this.parent !== undefined || this.sql.savepoint !== undefined
+    return this.parent !== undefined || this.driver.isTransaction
   }
 
   /** Has `idle` wait for the work. */
@@ -56,11 +55,8 @@ export class Session {
     return failure
   }
 
-  /** Notes that the caller's own SQL ended the transaction. What follows would be outside it. */
-  breakOff(): QueryFailed {
-    const message =
-      'a statement ended the transaction by itself; give a Right to commit, or a Left to roll back'
-    const failure = refusal('TRANSACTION_ENDED', message)
+  /** Notes that the caller's own SQL ended the transaction. Whatever followed would run outside it. */
+  breakOff(failure: QueryFailed): QueryFailed {
     for (const level of this.levels()) level.failure = level.barrier = failure
     return failure
   }
@@ -73,49 +69,26 @@ export class Session {
 /** What a `Database` works with. */
 export interface Context {
   readonly session: Session
-  readonly signal: AbortSignal | undefined
+  readonly abort: Abort | undefined
   readonly maxRows: number
 }
 
 /** Why no work may start now. */
-export function obstacleIn({ session, signal }: Context): QueryFailed | undefined {
-  if (session.barrier) return session.barrier
-  if (signal?.aborted) return aborted()
+export function obstacleIn({ session: { barrier, failure }, abort }: Context): QueryFailed | undefined {
+  if (barrier) return barrier
+  if (abort?.isAborted) return aborted()
   // The server would say the same, unless the failed text had also ended the transaction.
-  return session.failure && refusal('25P02', `the transaction has failed already: ${session.failure.message}`)
+  return (
+    failure &&
+    withOutcome(refusal('25P02', `the transaction has failed already: ${failure.message}`), failure.outcome)
+  )
 }
 
-/** Starts work unless the session is barred, and keeps a transaction from ending before it. */
-export function admit<E, A>(
+/** Starts work unless there is an obstacle, and keeps a transaction from ending before it. */
+export function runIfAllowed<E, A>(
   context: Context,
   work: () => Promise<Either<E, A>>,
 ): Promise<Either<E | QueryFailed, A>> {
   const obstacle = obstacleIn(context)
   return obstacle ? Promise.resolve(left(obstacle)) : context.session.track(work())
 }
-
-/** Sends a query, and has `conclude` make the outcome of its statements' results. */
-export function send<E, A>(
-  { session, signal }: Context,
-  start: (sql: Driver) => DriverQuery,
-  conclude: (results: readonly DriverResult[]) => Either<E, A>,
-  describe: (cause: unknown) => QueryFailed = queryFailed,
-): Promise<Either<E | QueryFailed, A>> {
-  const fail = (cause: unknown): Either<QueryFailed, never> => left(session.fail(describe(cause)))
-  const answer = (given: unknown): Either<E | QueryFailed, A> => {
-    if (isCopyStream(given)) {
-      given.destroy().once('error', () => undefined)
-      return left(session.fail(copyUnsupported()))
-    }
-    const results = (Array.isArray(given) && !('command' in given) ? given : [given]) as DriverResult[]
-    const endsTransaction = session.parent && results.some(({ command }) => ENDINGS.includes(command))
-    return endsTransaction ? left(session.breakOff()) : conclude(results)
-  }
-  try {
-    return start(session.sql).signal(signal).then(answer, fail)
-  } catch (cause) {
-    return Promise.resolve(fail(cause))
-  }
-}
-
-const isCopyStream = (given: unknown): given is Readable => 'destroy' in (given as object)

@@ -1,53 +1,94 @@
+// The iterator of a stream. It is no generator, since one that is dropped can never run its `finally`.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
-import type { DbError, QueryFailed } from '../error/errors.js'
-import { Collector, errorOfColumns } from '../mapper/collector.js'
-import type { Plan, Plans } from '../mapper/plan.js'
-import { Cursor } from './cursor.js'
-import { layoutOf } from './driver.js'
-import { errorOfEmpty } from './rows.js'
-import { obstacleIn, type Context } from './session.js'
-import type { Statement } from './statement.js'
+import { toError } from '../error/draw.js'
+import type { DbError } from '../error/errors.js'
+import { Cursor, type Batch } from './cursor.js'
 
-// The protocol has 32 bits for it.
-const LARGEST_BATCH = 2 ** 31 - 1
+type Step<A> = IteratorResult<Either<DbError, A>, undefined>
 
-/** Maps a cursor's rows, a batch at a time. A `Left` is the last item, and comes with the connection free. */
-export async function* streamOf<A>(
-  context: Context,
-  statement: Statement | QueryFailed,
-  plans: Plans,
-  batchSize: number,
-): AsyncGenerator<Either<DbError, A>, void, void> {
-  if (typeof statement !== 'function') return yield left(statement)
-  let error: DbError | undefined = obstacleIn(context)
-  if (error) return yield left(error)
+const DONE = { done: true, value: undefined } as const
+const ENDED = { values: [], isLast: true }
 
-  const cursor = new Cursor(context, statement, Math.min(batchSize, LARGEST_BATCH))
-  const collector = new Collector<A>({ foldsOnlyNeighbours: true })
-  let plan: Plan | undefined
-  try {
-    for (let isLast = false; !isLast && !error;) {
-      const step = await cursor.next()
-      if (Array.isArray(step)) {
-        plan ??= plans.for(layoutOf(cursor.columns))
-        for (const row of step) collector.add(plan.bound, row)
-        error = errorOfColumns(plan.faults)
-      } else if (step._tag === 'Left') {
-        // A parent that was still gathering rows may lack some, so it is not given out.
-        error = step.left
-      } else {
-        isLast = true
-        collector.finish()
-        error = plan ? undefined : errorOfEmpty(step.right, plans)
-      }
-      for (const value of collector.values.take()) {
-        if (cursor.interruption) break
-        yield right(value)
-      }
-      error = cursor.interruption ?? error ?? collector.error
-    }
-  } finally {
-    await cursor.close()
+/** Frees the connection of an iterator that was dropped. A cursor must therefore not refer to its iterator. */
+const dropped = new FinalizationRegistry<Pick<Cursor<unknown>, 'close'>>((cursor) => void cursor.close())
+
+/** Gives a cursor's values one at a time. A `Left` is the last item. */
+export class Stream<A> implements AsyncIterableIterator<Either<DbError, A>> {
+  private cursor: Cursor<A> | undefined
+  private batch: Batch<A> = { values: [], isLast: false }
+  private index = 0
+  /** The last call that has not been answered. Calls are answered in order. */
+  private pending: Promise<unknown> | undefined
+
+  /** `open` is called for the first item. */
+  constructor(private readonly open: () => Cursor<A> | DbError) {}
+
+  [Symbol.asyncIterator](): this {
+    return this
   }
-  if (error) yield left(error)
+
+  next(): Promise<Step<A>> {
+    const step = this.pending ? undefined : this.takeValue()
+    return step ? Promise.resolve(step) : this.enqueue(() => this.fetch())
+  }
+
+  /** Frees the connection. It rejects if a write whose rows were given out could not be committed. */
+  return(): Promise<Step<A>> {
+    return this.enqueue(async () => {
+      const error = await this.end()?.close()
+      if (error) throw toError(error)
+      return DONE
+    })
+  }
+
+  async throw(cause: unknown): Promise<Step<A>> {
+    await this.return()
+    throw cause
+  }
+
+  private enqueue(work: () => Promise<Step<A>>): Promise<Step<A>> {
+    const run = (): Promise<Step<A>> =>
+      work().finally(() => {
+        if (this.pending === step) this.pending = undefined
+      })
+    const step: Promise<Step<A>> = this.pending ? this.pending.then(run, run) : run()
+    return (this.pending = step)
+  }
+
+  private takeValue(): Step<A> | undefined {
+    const { values } = this.batch
+    if (this.index === values.length || this.cursor?.isInterrupted) return undefined
+    return { done: false, value: right(values[this.index++] as A) }
+  }
+
+  private async fetch(): Promise<Step<A>> {
+    for (;;) {
+      const step = this.takeValue()
+      if (step) return step
+      const { values, isLast, error } = this.batch
+      if (isLast && this.index === values.length) {
+        await this.end()?.close()
+        return error ? { done: false, value: left(error) } : DONE
+      }
+      this.batch = await this.nextBatch()
+      this.index = 0
+    }
+  }
+
+  private nextBatch(): Promise<Batch<A>> | Batch<A> {
+    if (this.cursor) return this.cursor.next()
+    const opened = this.open()
+    if (!(opened instanceof Cursor)) return { ...ENDED, error: opened }
+    dropped.register(this, (this.cursor = opened), this)
+    return opened.next()
+  }
+
+  private end(): Cursor<A> | undefined {
+    const { cursor } = this
+    dropped.unregister(this)
+    this.cursor = undefined
+    this.batch = ENDED
+    this.index = 0
+    return cursor
+  }
 }

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { left, right, type Either } from 'fp-ts/lib/Either.js'
-import type { QueryFailed } from '../error/errors.js'
-import { isInTransaction, nested, outermost, type Boundary } from './boundary.js'
-import type { Driver } from './driver.js'
-import { aborted, badArgument, badCount, badOption, queryFailed, refusal } from './failure.js'
-import { admit, send, Session, type Context } from './session.js'
+import { left, type Either } from 'fp-ts/lib/Either.js'
+import { script, type Body } from '../driver/driver.js'
+import { withOutcome, type QueryFailed } from '../error/errors.js'
+import { aborted, badArgument, badCount, badOption, refusal, withRemark } from '../error/failure.js'
+import { send } from './send.js'
+import { runIfAllowed, Session, type Context } from './session.js'
 
 /** The options of `transaction`. */
 export interface TransactionOptions {
@@ -15,11 +15,10 @@ export interface TransactionOptions {
 }
 
 type Work<E, A> = (context: Context) => Promise<Either<E, A>>
-type Outcome<E, A> = Either<E | QueryFailed, A>
+type Ended<E, A> = Either<E | QueryFailed, A>
 
 const ISOLATIONS = [undefined, 'read committed', 'repeatable read', 'serializable']
 const LONGEST_WAIT_MS = 100
-const ROLL_BACK = new Error('roll back')
 
 // Made once: an error's stack costs more than a transaction's own bookkeeping.
 const IN_USE = refusal(
@@ -28,12 +27,15 @@ const IN_USE = refusal(
 )
 const ENDED = refusal('TRANSACTION_ENDED', 'this transaction has ended; use tx only inside its work')
 
+const LOST_COMMIT =
+  'the connection was lost during commit, so the outcome is unknown: the transaction may have been committed'
+
 /** Runs work in a transaction, or in a savepoint where there is one already. What the work throws is thrown. */
 export function transact<E, A>(
   context: Context,
   work: Work<E, A>,
   options: TransactionOptions,
-): Promise<Outcome<E, A>> {
+): Promise<Ended<E, A>> {
   const { isolation, readOnly, retries = 0 } = options
   const flaw = ISOLATIONS.includes(isolation)
     ? (badCount('retries', retries, 0) ?? badOption(options, ['isolation', 'readOnly', 'retries']))
@@ -42,15 +44,24 @@ export function transact<E, A>(
   const access = readOnly === undefined ? '' : readOnly ? 'read only' : 'read write'
   const mode = `${isolation ? `isolation level ${isolation}` : ''} ${access}`.trim()
 
-  return admit(context, async () => {
-    const { session } = context
+  return runIfAllowed(context, async () => {
+    const { session, abort } = context
     // At once, before a sibling can start: savepoints side by side would undo each other's writes.
-    if (!session.isPool) session.barrier = IN_USE
+    let holdsBarrier = !session.isPool
+    if (holdsBarrier) session.barrier = IN_USE
     try {
       await session.idle()
-      return await withRetries(context, work, mode, retries)
+      const isNested = session.isTransaction || (await session.driver.isInTransaction(abort))
+      if (typeof isNested !== 'boolean') return left(isNested)
+      if (isNested && !holdsBarrier) {
+        // The caller has begun a transaction by hand on a pool of one, which is then just a connection.
+        if (session.barrier) return left(session.barrier)
+        session.barrier = IN_USE
+        holdsBarrier = true
+      }
+      return await withRetries(context, work, mode, isNested, isNested ? 0 : retries)
     } finally {
-      if (session.barrier === IN_USE) session.barrier = undefined
+      if (holdsBarrier && session.barrier === IN_USE) session.barrier = undefined
     }
   })
 }
@@ -59,77 +70,67 @@ async function withRetries<E, A>(
   context: Context,
   work: Work<E, A>,
   mode: string,
+  isNested: boolean,
   retries: number,
-): Promise<Outcome<E, A>> {
-  let isNested: boolean
-  try {
-    isNested = await isInTransaction(context.session)
-  } catch (cause) {
-    return left(queryFailed(cause))
-  }
+): Promise<Ended<E, A>> {
   for (let retry = 0; ; retry++) {
-    const { outcome, mayRetry } = await runOnce(context, isNested ? nested : outermost, work, mode)
-    if (isNested || !mayRetry || retry >= retries) return outcome
+    const { ended, mayRetry } = await runOnce(context, work, mode, isNested)
+    if (!mayRetry || retry >= retries) return ended
     await sleep(Math.random() * Math.min(LONGEST_WAIT_MS, 5 * 2 ** retry))
-    if (context.signal?.aborted) return left(aborted())
+    if (context.abort?.isAborted) return left(aborted())
   }
 }
 
+/** `ended` is settled by then. It rejects with what the work threw. */
 async function runOnce<E, A>(
   context: Context,
-  boundary: Boundary,
   work: Work<E, A>,
   mode: string,
-): Promise<{ outcome: Outcome<E, A>; mayRetry: boolean }> {
+  isNested: boolean,
+): Promise<{ ended: Promise<Ended<E, A>> | Ended<E, A>; mayRetry: boolean }> {
+  const { session: outer, abort } = context
   let session: Session | undefined
-  let working: Promise<Outcome<E, A>> | undefined
-  let isCommitting = false
-  const body = async (sql: Driver): Promise<void> => {
-    session = new Session(sql, context.session)
-    working = perform({ ...context, session }, work, boundary === nested ? mode : '')
-    if ((await working)._tag === 'Left') throw ROLL_BACK
-    isCommitting = boundary === outermost
+  let working: Promise<Ended<E, A>> | undefined
+  const hasSucceeded = async (): Promise<boolean> => (await working?.catch(() => undefined))?._tag === 'Right'
+  const body: Body = (driver) => {
+    session = new Session(driver, outer)
+    working = perform({ ...context, session }, work, isNested ? mode : '')
+    return hasSucceeded()
   }
-  try {
-    await boundary(context, mode, body)
-    return { outcome: await (working as Promise<Outcome<E, A>>), mayRetry: false }
-  } catch (cause) {
-    const isUnknown = isCommitting && !isAnswer(cause)
-    // The driver gives up on a lost connection at once, while the work may still be running.
-    const outcome = await working
-    if (isUnknown) return { outcome: left(queryFailed(cause, UNKNOWN_OUTCOME)), mayRetry: false }
-    const failure = queryFailed(cause)
-    // A savepoint that could not be set, undone or released leaves the enclosing transaction failed.
-    if (cause !== ROLL_BACK) (boundary === nested ? context.session : session)?.fail(failure)
-    return {
-      outcome: outcome?._tag === 'Left' ? outcome : left(failure),
-      mayRetry: session?.hadConflict ?? false,
-    }
-  }
-}
-
-const UNKNOWN_OUTCOME =
-  'the connection was lost during commit, so the outcome is unknown: the transaction may have been committed'
-
-// The server's FATAL can follow a commit that went through. Only its ERROR says that none did.
-function isAnswer(cause: unknown): boolean {
-  const { severity, code } = Object(cause) as { severity?: string; code?: string }
-  return severity === 'ERROR' || code === 'TRANSACTION_ROLLED_BACK'
+  const { error, isLost } = await (isNested
+    ? outer.driver.savepoint(body)
+    : outer.driver.transaction(mode, abort, body))
+  // A driver may give up on a lost connection while the work is still running.
+  const isWorkFailed = working !== undefined && !(await hasSucceeded())
+  if (error && isLost)
+    return { ended: left(withOutcome(withRemark(error, LOST_COMMIT), 'unknown')), mayRetry: false }
+  // A savepoint that could not be set, undone or released leaves the enclosing transaction failed.
+  if (error) (isNested ? outer : session)?.fail(error)
+  const ended = error && !isWorkFailed ? left(error) : (working as Promise<Ended<E, A>>)
+  const mayRetry =
+    (isWorkFailed || error !== undefined) && session?.hadConflict === true && !session.failure?.outcome
+  return { ended, mayRetry }
 }
 
 /** Runs the work to its very end, and gives a `Left` for whatever must not be committed. */
-async function perform<E, A>(context: Context, work: Work<E, A>, mode: string): Promise<Outcome<E, A>> {
-  const { session, signal } = context
-  if (mode) await send(context, (sql) => sql.unsafe(`set transaction ${mode}`), right)
+async function perform<E, A>(context: Context, work: Work<E, A>, mode: string): Promise<Ended<E, A>> {
+  const { session, abort } = context
+  if (mode) await send(context, script(`set transaction ${mode}`))
   if (session.failure) return left(session.failure)
-  let outcome: Either<E, A>
+  let result: Either<E, A>
   try {
-    outcome = await work(context)
+    result = await work(context)
   } finally {
     session.barrier = ENDED
     await Promise.all([session.idle(), ...[...session.streams].map((interrupt) => interrupt(ENDED))])
   }
-  if (outcome._tag === 'Left') return outcome
-  const failure = session.failure ?? (signal?.aborted ? aborted() : undefined)
-  return failure ? left(failure) : outcome
+  if (result._tag === 'Left') return result
+  const failure = session.failure ?? (abort?.isAborted ? aborted() : undefined)
+  return failure ? left(failure) : result
+}
+
+/** Runs work that is all or nothing. Inside a transaction that is so already, since a failure there fails it. */
+export function atomically<E, A>(context: Context, work: Work<E, A>): Promise<Ended<E, A>> {
+  const run = (inside: Context): Promise<Ended<E, A>> => runIfAllowed(inside, () => work(inside))
+  return context.session.isTransaction ? run(context) : transact(context, run, {})
 }

@@ -1,12 +1,26 @@
 import { inspect } from 'node:util'
-import type { DbError, MappingError, Path, QueryFailed } from './errors.js'
+import { MOST_FAULTS, type DbError, type MappingError, type Path, type QueryFailed } from './errors.js'
 
 const LONGEST_VALUE = 120
 const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ETIMEDOUT|CONNECT_TIMEOUT)$/
 
-/** Describes an error for a person. Cell values are left out unless `values` is set. */
+const OUTCOMES = {
+  committed: 'the write was committed, although the call failed',
+  unknown: 'unknown; check whether the statement took effect before you send it again',
+}
+
+/**
+ * Describes an error for a person. Cell values are left out unless `values` is set.
+ *
+ * @example
+ * if (result._tag === 'Left') console.error(draw(result.left))
+ */
 export function draw(error: DbError, options?: { readonly values?: boolean }): string {
-  const showsValues = options?.values === true
+  const text = drawError(error, options?.values === true)
+  return error.outcome ? `${text}\n  outcome: ${OUTCOMES[error.outcome]}` : text
+}
+
+function drawError(error: DbError, showsValues: boolean): string {
   switch (error._tag) {
     case 'QueryFailed':
       return drawQueryFailure(error, showsValues)
@@ -32,9 +46,11 @@ function drawFaults(first: MappingError, showsValues: boolean): string {
     const path = pathWidth > 0 ? `${drawPath(fault.path).padEnd(pathWidth)}  ` : ''
     return `  ${path}${fault._tag.padEnd(tagWidth)}  ${fault.message}${showsValues ? drawSecret(fault) : ''}`
   })
-  return [`${faults.length} ${faults.length > 1 ? 'faults' : 'fault'} in ${placeOf(first)}`, ...lines].join(
-    '\n',
-  )
+  const count =
+    faults.length === 1
+      ? '1 fault'
+      : `${faults.length}${faults.length < MOST_FAULTS ? '' : ' or more'} faults`
+  return [`${count} in ${placeOf(first)}`, ...lines].join('\n')
 }
 
 function placeOf(fault: MappingError): string {
@@ -51,8 +67,8 @@ function drawPath(path: Path): string {
 }
 
 function drawSecret(fault: MappingError): string {
-  if ('cause' in fault) return ` (cause: ${shorten(fault.cause)})`
-  return 'value' in fault ? ` (value: ${shorten(fault.value)})` : ''
+  const value = 'value' in fault ? ` (value: ${shorten(fault.value)})` : ''
+  return 'cause' in fault ? `${value} (cause: ${shorten(fault.cause)})` : value
 }
 
 function shorten(value: unknown): string {

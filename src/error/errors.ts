@@ -1,7 +1,18 @@
 /** Where a value stands in the output. */
 export type Path = readonly (string | number)[]
 
-interface Located {
+/** What a failed call did to the stored data. */
+export type Outcome = 'unknown' | 'committed'
+
+interface Failure {
+  /**
+   * `'committed'` if a write took effect before the error, and `'unknown'` if the server's answer was lost.
+   * Where it is absent, the call committed nothing.
+   */
+  readonly outcome?: Outcome
+}
+
+interface Located extends Failure {
   readonly message: string
   /** Where in the output: `['tracks', 2, 'name']`. */
   readonly path: Path
@@ -20,6 +31,8 @@ export interface TypeMismatch extends Located {
   readonly actual: string
   /** Not enumerable, so that it stays out of logs. */
   readonly value?: unknown
+  /** A validator's own message. It may quote the cell, so it is not enumerable either. */
+  readonly cause?: unknown
 }
 
 /** The mapper needs a column that the result lacks. */
@@ -46,7 +59,7 @@ export interface ConversionFailed extends Located {
   readonly cause: unknown
 }
 
-/** A class's setter or constructor threw. */
+/** A class's setter or constructor threw, or a setter returned a copy and did not set the value. */
 export interface SetterFailed extends Located {
   readonly _tag: 'SetterFailed'
   /** Not enumerable, so that it stays out of logs. */
@@ -69,7 +82,7 @@ export type MappingError =
   | InvalidMapper
 
 /** The server, the driver or rowfold refused a statement, or the connection failed. */
-export interface QueryFailed {
+export interface QueryFailed extends Failure {
   readonly _tag: 'QueryFailed'
   readonly message: string
   /** The SQLSTATE, or the driver's or rowfold's own code. */
@@ -80,15 +93,15 @@ export interface QueryFailed {
 }
 
 /** The query gave more or fewer values than the method allows. */
-export interface IncorrectResultSize {
+export interface IncorrectResultSize extends Failure {
   readonly _tag: 'IncorrectResultSize'
   readonly message: string
   readonly expected: number
   readonly actual: number
 }
 
-/** The query gave more than `maxRows` rows. */
-export interface ResultTooLarge {
+/** The query gave more than `maxRows` rows, or more than the heap can hold. */
+export interface ResultTooLarge extends Failure {
   readonly _tag: 'ResultTooLarge'
   readonly message: string
   readonly maxRows: number
@@ -97,8 +110,11 @@ export interface ResultTooLarge {
 /** Why a `Database` method failed. */
 export type DbError = MappingError | QueryFailed | IncorrectResultSize | ResultTooLarge
 
-/** Copies an error with some properties changed, and keeps `value` and `cause` out of sight. */
-export function sealed<E extends object, Changes extends object>(error: E, changes?: Changes): E & Changes {
+/** Copies an error with some properties changed. `value` and `cause` become hidden from logs. */
+export function hideValues<E extends object, Changes extends object>(
+  error: E,
+  changes?: Changes,
+): E & Changes {
   const copy = { ...error, ...changes } as E & Changes
   for (const secret of ['value', 'cause']) {
     const own = Object.getOwnPropertyDescriptor(error, secret)
@@ -107,6 +123,15 @@ export function sealed<E extends object, Changes extends object>(error: E, chang
   return copy
 }
 
+/** The error with this outcome, if there is one. */
+export function withOutcome<E extends DbError>(error: E, outcome: Outcome | undefined): E {
+  return outcome ? hideValues(error, { outcome }) : error
+}
+
+/** One error reports at most this many faults. */
+export const MOST_FAULTS = 100
+const MOST_REPEATED_NAMES = 100
+
 /** Makes one error of several faults: the first of the lowest row, with that row's others in `also`. */
 export function firstOf(faults: readonly MappingError[]): MappingError {
   const first = faults.reduce((best, fault) => ((fault.row ?? -1) < (best.row ?? -1) ? fault : best))
@@ -114,5 +139,11 @@ export function firstOf(faults: readonly MappingError[]): MappingError {
   const ofRow = faults.filter((fault) => fault.row === first.row)
   const distinct = new Map(ofRow.map((fault) => [identify(fault), fault]))
   distinct.delete(identify(first))
-  return sealed(first, { also: [...distinct.values()] })
+  return hideValues(first, { also: [...distinct.values()].slice(0, MOST_FAULTS - 1).map(hideLongList) })
+}
+
+// A log would otherwise repeat all the columns of a wide result for each one that is missing.
+function hideLongList(fault: MappingError): MappingError {
+  if (fault._tag !== 'MissingColumn' || fault.available.length <= MOST_REPEATED_NAMES) return fault
+  return Object.defineProperty({ ...fault }, 'available', { enumerable: false })
 }

@@ -1,71 +1,61 @@
+// The value that users hold: a tree of nodes, with a cache of its plans.
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { output } from '../column/column-type.js'
 import { aKind, kindOf } from '../column/values.js'
 import type { MappingError } from '../error/errors.js'
-import type { Bind } from './binding.js'
-import { cellTypeOf } from './cell.js'
-import { invalid } from './faults.js'
-import { decodeObject } from './objects.js'
-import { Plans, TOP } from './plan.js'
-import { Recipe } from './recipe.js'
+import { decodeObject } from '../read/objects.js'
+import { PlanCache } from '../read/plans.js'
+import { invalid, type Node } from '../tree/node.js'
+import { cellTypeOf } from './cell-reader.js'
 
-/** Reads one row as an `A`. It is an immutable value: share it and combine it freely. */
+/**
+ * Reads one row as an `A`. It is an immutable value: share it and combine it freely.
+ *
+ * @example
+ * const User = struct({ id: field(int), name: nullable(field(string)) })
+ * User.decode({ id: 1, name: 'Ada' }) // Right({ id: 1, name: 'Ada' })
+ */
 export interface Mapper<A> {
   readonly [output]: { readonly row: A }
   /** Reads a plain object, with its keys as the columns. */
   readonly decode: (row: unknown) => Either<MappingError, A>
 }
 
-/** The type that a mapper gives. */
+/**
+ * The type that a mapper gives.
+ *
+ * @example
+ * type User = TypeOf<typeof User>
+ */
 export type TypeOf<M> = M extends Mapper<infer A> ? A : never
 
+/** A combinator that leaves the type of a mapper as it is. */
+export type Modifier = <A>(mapper: Mapper<A>) => Mapper<A>
+
 class RowMapper {
-  readonly #bind: Bind
-  readonly #recipe: Recipe
-  #plans: Plans | undefined
+  readonly #node: Node
+  #plans: PlanCache | undefined
 
   readonly decode = (row: unknown): Either<MappingError, unknown> => decodeObject(this.plans, row)
 
-  constructor(bind: Bind, recipe: Recipe) {
-    this.#bind = bind
-    this.#recipe = recipe
+  constructor(node: Node) {
+    this.#node = node
     Object.freeze(this)
   }
 
-  get bind(): Bind {
-    return this.#bind
-  }
-
-  get recipe(): Recipe {
-    return this.#recipe
+  get node(): Node {
+    return this.#node
   }
 
   // Most mappers are parts of others, and never need plans of their own.
-  get plans(): Plans {
-    return (this.#plans ??= new Plans(this.#bind, TOP, this.#recipe))
+  get plans(): PlanCache {
+    return (this.#plans ??= new PlanCache(this.#node))
   }
 }
 
-/**
- * Makes a mapper. `A` is the caller's word for what the bound reader gives. Mappers with equal `ingredients`
- * share their plans, so these must hold everything that `bind` depends on.
- */
-export function mapperOf<A>(bind: Bind, ingredients: readonly unknown[] = [bind]): Mapper<A> {
-  return new RowMapper(bind, new Recipe(ingredients)) as unknown as Mapper<A>
-}
-
-/** Makes a mapper of another. `ingredients` are the combinator's name and its other arguments. */
-export function around<A>(
-  mapper: Mapper<unknown>,
-  ingredients: readonly unknown[],
-  bindAround: (bind: Bind) => Bind,
-): Mapper<A> {
-  return mapperOf(bindAround(bindOf(mapper)), [...ingredients, recipeOf(mapper)])
-}
-
-/** What a mapper or a column type is as an ingredient of another. Anything else stands for itself. */
-export function recipeOf(part: unknown): unknown {
-  return part instanceof RowMapper ? part.recipe : (cellTypeOf(part)?.recipe ?? part)
+/** Makes a mapper of a node. `A` is the caller's word for what the node reads. */
+export function mapperOf<A>(node: Node): Mapper<A> {
+  return new RowMapper(node) as unknown as Mapper<A>
 }
 
 /** What a combinator is when its own argument is wrong. */
@@ -78,14 +68,14 @@ export function isMapper(value: unknown): value is Mapper<unknown> {
   return value instanceof RowMapper
 }
 
-/** A mapper's description. Anything else gives an `InvalidMapper` that says what to write. */
-export function bindOf(mapper: unknown): Bind {
-  return mapper instanceof RowMapper ? mapper.bind : invalid(`expected a mapper, got ${mistakeIn(mapper)}`)
+/** A mapper's tree. Anything else gives a node that says what to write. */
+export function nodeOf(mapper: unknown): Node {
+  return mapper instanceof RowMapper ? mapper.node : invalid(`expected a mapper, got ${mistakeIn(mapper)}`)
 }
 
 /** A mapper's cache of plans. */
-export function plansOf(mapper: unknown): Plans {
-  return mapper instanceof RowMapper ? mapper.plans : new Plans(bindOf(mapper), TOP)
+export function plansOf(mapper: unknown): PlanCache {
+  return mapper instanceof RowMapper ? mapper.plans : new PlanCache(nodeOf(mapper))
 }
 
 function mistakeIn(value: unknown): string {

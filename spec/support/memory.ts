@@ -1,0 +1,15 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { setFlagsFromString } from 'node:v8'
+import { runInNewContext } from 'node:vm'
+
+setFlagsFromString('--expose-gc')
+const gc = runInNewContext('gc') as () => void
+
+/** Collects garbage, lets finalizers run, and gives the megabytes that are still alive. */
+export async function liveMegabytes() {
+  for (let turn = 0; turn < 2; turn++) {
+    await nextTurn()
+    gc()
+  }
+  return process.memoryUsage().heapUsed / 1e6
+}

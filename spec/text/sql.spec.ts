@@ -1,0 +1,44 @@
+import assert from 'node:assert/strict'
+import { test } from 'uvu'
+import { factsOf, type SqlFacts } from '../../src/text/sql.js'
+
+const CASES: [fact: keyof SqlFacts, holds: string[], doesNot: string[]][] = [
+  [
+    'writesRows',
+    [
+      'INSERT INTO t default values',
+      'with a as (update t set n = 1) select',
+      'with a as (select) delete from t',
+      'explain analyze update t set n = 1',
+    ],
+    [
+      'select from t for update',
+      "select 'delete from t'",
+      'select "update" from t',
+      'explain delete from t',
+      'select $a$ ) update $a$',
+      '-- update t\nselect',
+    ],
+  ],
+  [
+    'needsStream',
+    ['copy t from stdin', "select ''''; copy t to stdout"],
+    ["copy t from '/stdin'", "select e'\\'; copy t from stdin '", '/* /* */ copy t from stdin */'],
+  ],
+  ['commits', ['select; commit', 'END'], ["select 'commit'", 'select case when true then 1 end']],
+  ['hasOpenColumns', ['fetch c', '/**/call p()'], ['select from t fetch first row only']],
+]
+
+for (const [fact, holds, doesNot] of CASES) {
+  test(`${fact} goes by the words outside quotes and comments`, () => {
+    for (const text of holds) assert.equal(factsOf(text)[fact], true, text)
+    for (const text of doesNot) assert.equal(factsOf(text)[fact], false, text)
+  })
+}
+
+test('text that never closes its quote or comment is read to its end', () => {
+  for (const opener of ["'", "e'\\", '"', '$$', '/*', '/*/*', '--'])
+    assert.equal(factsOf(`select ${opener} ; commit`).commits, false)
+})
+
+test.run()

@@ -1,0 +1,258 @@
+// The `Driver` for postgres.js.
+import type { Readable } from 'node:stream'
+import type { QueryFailed } from '../../error/errors.js'
+import { aborted, copyUnsupported, isStale } from '../../error/failure.js'
+import { cancelling, untilAborted, type Abort } from '../abort.js'
+import { inSavepoint, inTransaction } from '../boundary.js'
+import {
+  script,
+  unsent,
+  type Answer,
+  type Body,
+  type Driver,
+  type Ending,
+  type Receiver,
+  type Result,
+  type Statement,
+  type Template,
+} from '../driver.js'
+import { foreignEncoding, garbling } from '../encoding.js'
+import { Turns } from '../turns.js'
+import { endsConnection, failureOf } from './failure.js'
+import { poolOf, type Pool } from './pool.js'
+import { templateOf } from './template.js'
+import type { Column, Query, QueryResult, Sql } from './types.js'
+
+/** The driver for an instance, if that is one of a recent postgres.js. */
+export function postgresDriver(instance: unknown): Driver | undefined {
+  const sql = instance as Partial<Sql> | undefined
+  const isRecent = typeof sql?.unsafe === 'function' && typeof sql.unsafe('').transform === 'function'
+  return isRecent ? new PostgresDriver(sql as Sql, poolOf(sql as Sql)) : undefined
+}
+
+const SIMPLE = { prepare: false, simple: true }
+const PREPARED = { prepare: true, simple: false }
+const UNPREPARED = { prepare: false, simple: false }
+const ROLL_BACK = new Error('roll back')
+const ignore = (): void => undefined
+
+/** The queries that were pipelined behind one that rowfold cancelled. The cancel may reach one of them instead. */
+const bystanders = new WeakSet<Query>()
+
+class PostgresDriver implements Driver {
+  readonly isPool: boolean
+  readonly isTransaction: boolean
+  readonly canInterleave: boolean
+  /** The driver lets no transaction stay open on such a pool. On a pool of one, the caller may begin one by hand. */
+  private readonly isShared: boolean
+  private readonly turns: Turns | undefined
+
+  constructor(
+    private readonly sql: Sql,
+    private readonly pool: Pool,
+  ) {
+    this.isPool = sql.reserve !== undefined
+    this.canInterleave = this.isTransaction = sql.savepoint !== undefined
+    this.isShared = this.isPool && pool.options.max !== 1
+    this.turns = this.isPool ? undefined : new Turns()
+  }
+
+  templateOf(query: unknown): Template | QueryFailed {
+    return templateOf(this.sql, query)
+  }
+
+  run(statement: Statement, abort: Abort | undefined, receiver?: Receiver): Promise<Answer> {
+    const garbled = garbling(this.pool.encoding, statement)
+    if (garbled) return Promise.resolve(unsent(garbled))
+    // A cursor waits for its reader, who may well send more.
+    return receiver?.batches
+      ? this.send(statement, abort, receiver)
+      : this.inTurn(abort, () => this.send(statement, abort, receiver))
+  }
+
+  private inTurn(abort: Abort | undefined, send: () => Promise<Answer>): Promise<Answer> {
+    return !this.turns ? send() : abort ? this.turns.alone(abort, send) : this.turns.shared(send)
+  }
+
+  private send(
+    statement: Statement,
+    abort: Abort | undefined,
+    receiver: Receiver | undefined,
+  ): Promise<Answer> {
+    const query = this.queryOf(statement)
+    const columns: Column[] = []
+    let hasRows = false
+    void query
+      .values()
+      .transform(false)
+      .parsers((column, position) => {
+        // No other hook is told the columns of a prepared statement that runs again.
+        columns[position] = column
+        return this.pool.decoderOf(column.type)
+      })
+    if (receiver?.batches) {
+      const { size, pause } = receiver.batches
+      void query.cursor(size, async ({ command }) =>
+        command || (await pause()) ? undefined : this.pool.closeSignal(this.sql),
+      )
+    } else if (abort && this.isPool) {
+      // The pool then waits for a free connection and pipelines nothing behind it, so a cancel can hit no other.
+      void Object.defineProperty(query, 'alone', { get: () => true, set: ignore })
+    }
+    void query.forEach((row) => {
+      if (!hasRows) {
+        const { client_encoding, server_encoding } = query.connection?.parameters ?? {}
+        receiver?.start(
+          this.pool.columnsOf(columns),
+          () => cancelRunaway(query),
+          foreignEncoding(client_encoding, server_encoding),
+        )
+      }
+      hasRows = true
+      receiver?.row(row)
+    })
+    return this.answerOf(query, abort, (answer) => {
+      const wasHit =
+        answer.error?.code === '57014' && bystanders.has(query) && !hasRows && !answer.inTransaction
+      return wasHit ? this.send(statement, abort, receiver) : answer
+    })
+  }
+
+  // A describe changes nothing, so after an abort it is left to finish, and no cancel can harm its neighbours.
+  async describe(statement: Statement, abort: Abort | undefined): Promise<Answer> {
+    const answer = this.inTurn(undefined, () =>
+      this.answerOf(this.queryOf({ ...statement, isReused: false }).describe(), undefined),
+    )
+    return (await untilAborted(answer, abort)) ?? unsent(aborted())
+  }
+
+  batch(statements: readonly Statement[], abort: Abort | undefined): Promise<Answer> {
+    const garbled = garbling(this.pool.encoding, ...statements)
+    if (garbled) return Promise.resolve(unsent(garbled))
+    return this.inTurn(abort, async () => {
+      const typed = this.pool.options.prepare ? statements : await this.withTypes(statements)
+      if ('results' in typed) return typed
+      return this.answerOf(this.sql.batch(typed.map((statement) => this.queryOf(statement))), abort)
+    })
+  }
+
+  // The driver asks the server for the types of each statement that is not prepared. Here that is done once.
+  private async withTypes(statements: readonly Statement[]): Promise<readonly Statement[] | Answer> {
+    const [first] = statements
+    if (!first || statements.some(({ text }) => text !== first.text)) return statements
+    const query = this.queryOf({ ...first, isReused: false }).describe()
+    const { types = [] } = (await query.catch(() => ({}))) as QueryResult
+    const answer = await this.answerOf(query, undefined)
+    if (answer.error) return { ...answer, failedAt: 0 }
+    const Typed = (this.sql.typed(null, 0) as object).constructor
+    // With `infer`, the driver goes by the value's own type where it can.
+    const isUntyped = (value: unknown): boolean =>
+      this.pool.options.infer
+        ? typeof value === 'string' || typeof value === 'number'
+        : !(value instanceof Typed)
+    const typedAs = (value: unknown, type = 0): unknown =>
+      isUntyped(value) ? this.sql.typed(value, type) : value
+    return statements.map((statement) => ({
+      ...statement,
+      values: statement.values.map((value, at) => typedAs(value, types[at])),
+    }))
+  }
+
+  private queryOf({ text, values, isReused, isScript }: Statement): Query {
+    if (isReused && !isScript) return this.sql.unsafe(text + this.pool.suffix, values, PREPARED)
+    return this.sql.unsafe(text, values, isScript ? SIMPLE : UNPREPARED)
+  }
+
+  private answerOf(
+    query: Query,
+    abort: Abort | undefined,
+    onFailure = (answer: Answer): Answer | Promise<Answer> => answer,
+  ): Promise<Answer> {
+    const { suffix } = this.pool
+    const answer = query.then(
+      (given): Answer => {
+        const inTransaction = this.isOpenAfter(query)
+        if ('destroy' in (given as object)) {
+          ;(given as Readable).destroy().once('error', ignore)
+          return { results: [], inTransaction, error: copyUnsupported() }
+        }
+        const results = (Array.isArray(given) && !('command' in given) ? given : [given]) as QueryResult[]
+        return { results: results.map((result) => this.resultOf(result)), inTransaction }
+      },
+      (thrown: { code?: string; index?: number }) => {
+        // A script that fails inside its own `begin` leaves that open, and the driver reports only this.
+        const error = failureOf((thrown.code === 'UNSAFE_TRANSACTION' && query.source?.error) || thrown)
+        if (isStale(error)) this.pool.renew(suffix)
+        return onFailure({
+          results: query.source?.results?.map((result) => this.resultOf(result)) ?? [],
+          inTransaction: this.isOpenAfter(query),
+          error,
+          isLost: query.connection !== undefined && endsConnection(thrown),
+          failedAt: thrown.index,
+        })
+      },
+    )
+    return cancelling(answer, abort, () => void query.cancel().catch(ignore))
+  }
+
+  private isOpenAfter({ connection }: Query): boolean {
+    return !this.isShared && (connection ? connection.status !== 'I' : this.isTransaction)
+  }
+
+  private resultOf({ command, count, columns }: QueryResult): Result {
+    return { command: command ?? '', count: count ?? 0, columns: this.pool.columnsOf(columns) }
+  }
+
+  async isInTransaction(abort: Abort | undefined): Promise<boolean | QueryFailed> {
+    if (this.isShared || this.isTransaction) return this.isTransaction
+    // The two times differ only after a `begin`.
+    const { error, results } = await this.run(
+      script('select where transaction_timestamp() <> statement_timestamp()'),
+      abort,
+    )
+    return error ?? results[0]?.count === 1
+  }
+
+  async transaction(mode: string, abort: Abort | undefined, body: Body): Promise<Ending> {
+    if (!this.isPool) return inTransaction(this, mode, body)
+    let isCommitting = false
+    const begun = this.sql.begin(
+      mode,
+      this.scopeOf(async (driver) => (isCommitting = await body(driver))),
+    )
+    try {
+      await cancelling(begun, abort, () => void begun.cancel())
+      return {}
+    } catch (cause) {
+      return cause === ROLL_BACK
+        ? {}
+        : { error: failureOf(cause), isLost: isCommitting && endsConnection(cause) }
+    }
+  }
+
+  async savepoint(body: Body): Promise<Ending> {
+    if (!this.isTransaction) return inSavepoint(this, body)
+    let failure: QueryFailed | undefined
+    // The driver fails a transaction for any failed statement outside a savepoint of its own. It never
+    // releases those, and thousands would exhaust the server's locks. Releasing one around it does.
+    const { error } = await inSavepoint(this, async () => {
+      await this.sql
+        .savepoint?.(this.scopeOf(body))
+        .catch((cause) => (failure = cause === ROLL_BACK ? undefined : failureOf(cause)))
+      return true
+    })
+    return { error: failure ?? error }
+  }
+
+  private scopeOf(body: Body): (sql: Sql) => Promise<void> {
+    return async (sql) => {
+      if (!(await body(new PostgresDriver(sql, this.pool)))) throw ROLL_BACK
+    }
+  }
+}
+
+function cancelRunaway(query: Query): void {
+  for (const { query: other } of query.connection?.sent ?? [])
+    if (other && other !== query) bystanders.add(other)
+  query.cancel().catch(ignore)
+}

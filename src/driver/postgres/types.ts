@@ -1,0 +1,89 @@
+// The parts of postgres.js 4.3 that rowfold uses. Its own declarations leave many of them out.
+import type { ISql, PendingQuery } from 'postgres'
+
+/** A pool, a transaction or a reserved connection. */
+export type PostgresInstance = ISql
+
+/** A tagged template that has not been awaited. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a template of any row type will do
+export type PostgresTemplate = PendingQuery<any>
+
+/** Parses a cell's text. */
+export type Parser = (text: string) => unknown
+
+/** A column. Where a `transform` changed `name`, `_name` is the server's. */
+export interface Column {
+  readonly name: string
+  readonly _name?: string
+  readonly type: number
+  readonly table: number
+  readonly number: number
+  readonly parser?: Parser | null
+}
+
+/** The result of one statement. `types` comes only from `describe`. */
+export interface QueryResult {
+  readonly command?: string | null
+  readonly count?: number | null
+  readonly columns: readonly Column[] | null
+  readonly types?: readonly number[]
+}
+
+/** A pool's options. Its transactions and reserved connections have the same object. */
+export interface Options {
+  readonly max: number
+  readonly prepare: boolean
+  readonly infer: boolean
+  readonly types: Record<string, { readonly from?: unknown }>
+  readonly transform: object
+  readonly parsers: Record<number, Parser>
+  readonly connection: Partial<Record<string, string>>
+  /** The settings that the server reported last, on any connection. */
+  readonly parameters: Partial<Record<string, string>>
+}
+
+/** The connection that a query was sent on. */
+export interface Connection {
+  /** `'I'` outside a transaction. */
+  readonly status: string
+  readonly parameters: Partial<Record<string, string>>
+  /** What has been sent and not yet answered. */
+  readonly sent: readonly { readonly query: Query | null }[]
+}
+
+/** A query. It runs once, when it is first awaited. */
+export interface Query extends Promise<unknown> {
+  readonly strings: readonly string[]
+  readonly options: { readonly simple?: boolean; readonly prepare?: boolean }
+  handler: { readonly options: Options }
+  built: unknown
+  readonly executed: boolean
+  readonly cancelled?: boolean
+  readonly onlyDescribe?: boolean
+  readonly cursorRows?: number
+  readonly cursorFn?: (rows: unknown[]) => Promise<unknown>
+  /** Is set while the query listens to a signal. */
+  readonly aborts: unknown
+  readonly connection?: Connection
+  /** What the server has said so far. */
+  readonly source: { readonly results: readonly QueryResult[] | null; readonly error: unknown } | null
+  build(): { readonly text: string; readonly values: readonly unknown[]; readonly oids: readonly number[] }
+  cancel(): Promise<void>
+  values(): this
+  describe(): this
+  transform(isOn: false): this
+  parsers(pick: (column: Column, position: number) => Parser | null): this
+  forEach(take: (row: unknown[]) => void): this
+  cursor(size: number): AsyncIterable<unknown>
+  cursor(size: number, take: (rows: QueryResult) => unknown): this
+}
+
+/** A pool has `reserve`, a transaction has `savepoint`, and a reserved connection has neither. */
+export interface Sql {
+  readonly unsafe: (text: string, values?: readonly unknown[], options?: object) => Query
+  readonly typed: (value: unknown, type: number) => unknown
+  readonly reserve?: unknown
+  batch(queries: readonly Query[]): Query
+  begin(mode: string, body: (sql: Sql) => Promise<void>): Promise<void> & { cancel(): Promise<void> }
+  savepoint?(body: (sql: Sql) => Promise<void>): Promise<void>
+}

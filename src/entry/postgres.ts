@@ -1,0 +1,23 @@
+import type { Database } from '../database/api.js'
+import { openDatabase } from '../database/database.js'
+import type { Driver } from '../driver/driver.js'
+import { postgresDriver } from '../driver/postgres/driver.js'
+import type { PostgresInstance } from '../driver/postgres/types.js'
+import type { QueryFailed } from '../error/errors.js'
+import { refusal } from '../error/failure.js'
+
+/**
+ * Wraps a postgres.js pool, transaction or reserved connection, which it never changes or ends.
+ *
+ * @example
+ * const db = database(postgres(process.env.DATABASE_URL))
+ * const users = await db.queryForList('select * from users', User)()
+ */
+export function database(sql: PostgresInstance, options?: { readonly maxRows?: number }): Database {
+  return openDatabase(sql, driverOf, options)
+}
+
+function driverOf(sql: unknown): Driver | QueryFailed {
+  const message = 'database takes an instance of postgres.js 4.3 or later, as in database(postgres(url))'
+  return postgresDriver(sql) ?? refusal('UNSUPPORTED_DRIVER', message)
+}

@@ -1,0 +1,83 @@
+// Makes each kind of `QueryFailed`.
+import { hideValues, type QueryFailed } from './errors.js'
+import { misspeltOption } from './suggest.js'
+
+interface Thrown {
+  readonly message?: unknown
+  readonly code?: unknown
+  /** One for each address of a host that refused. */
+  readonly errors?: readonly Thrown[]
+}
+
+/** What was thrown, as a `QueryFailed`. `known` holds what a driver can say better than the error itself. */
+export function queryFailed(
+  cause: unknown,
+  known: Partial<Pick<QueryFailed, 'code' | 'constraint' | 'message'>> = {},
+): QueryFailed {
+  const error = Object(cause) as Thrown
+  const reason = error.message || error.errors?.[0]?.message
+  const message = typeof reason === 'string' ? reason : 'the driver failed; see the cause'
+  const failure = {
+    _tag: 'QueryFailed',
+    message: known.message ?? message,
+    code: known.code ?? (typeof error.code === 'string' ? error.code : 'UNKNOWN'),
+    ...(known.constraint !== undefined && { constraint: known.constraint }),
+    cause,
+  } as const
+  return hideValues(failure)
+}
+
+/** The failure with a remark after its message. */
+export function withRemark(failure: QueryFailed, remark: string): QueryFailed {
+  return hideValues(failure, { message: `${failure.message} (${remark})` })
+}
+
+/** A statement that rowfold itself will not send. */
+export function refusal(code: string, message: string): QueryFailed {
+  return queryFailed(Object.assign(new Error(message), { code }))
+}
+
+/** A call whose arguments are wrong. */
+export function badArgument(message: string): QueryFailed {
+  return refusal('INVALID_ARGUMENT', message)
+}
+
+/** The refusal of an option that is not a whole number from `least`, if it is not. */
+export function badCount(option: string, value: number, least: number): QueryFailed | undefined {
+  const isCount = (Number.isInteger(value) || value === Infinity) && value >= least
+  return isCount ? undefined : badArgument(`${option} must be a whole number from ${least}`)
+}
+
+/** The refusal of a misspelt option, if there is one. */
+export function badOption(options: object | undefined, known: readonly string[]): QueryFailed | undefined {
+  const message = misspeltOption(options, known)
+  return message === undefined ? undefined : badArgument(message)
+}
+
+/** The refusal of a `COPY` to or from the client. */
+export function copyUnsupported(): QueryFailed {
+  return refusal('COPY_UNSUPPORTED', "COPY needs a stream; use the driver's own")
+}
+
+/** What an aborted signal gives, with the server's code for a cancelled query. */
+export function aborted(): QueryFailed {
+  return refusal('57014', 'canceling statement due to an aborted signal')
+}
+
+/** The refusal of an `undefined` among a query's values. `index` counts from 0. */
+export function undefinedValue(index: number): QueryFailed {
+  return refusal('UNDEFINED_VALUE', `the value of $${index + 1} is or holds undefined; pass null for NULL`)
+}
+
+/** A `commit` that the server answered with a rollback. */
+export function rolledBack(): QueryFailed {
+  return refusal(
+    'TRANSACTION_ROLLED_BACK',
+    'the server rolled the transaction back, since a statement in it had failed',
+  )
+}
+
+/** Whether the server refused a prepared statement because its table has changed. It has then not run. */
+export function isStale({ code, cause }: QueryFailed): boolean {
+  return code === '0A000' && (Object(cause) as { routine?: unknown }).routine === 'RevalidateCachedQuery'
+}

@@ -1,0 +1,28 @@
+// Everything that users may give as the type of a cell.
+import type { Type } from 'io-ts'
+import type { Decoder } from 'io-ts/lib/Decoder.js'
+import { scalarOf, type ColumnType } from '../column/column-type.js'
+import { scalarOfDecoder } from '../column/io-ts.js'
+import type { CellType, Container } from '../tree/node.js'
+
+/** What reads one cell: a column type, or an io-ts decoder or codec. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a codec's output type is invariant
+export type CellReader<A> = ColumnType<A> | Decoder<unknown, A> | Type<A, any, unknown>
+
+class ContainerType {
+  constructor(readonly container: Container) {
+    Object.freeze(this)
+  }
+}
+
+/** Makes a column type that has a mapper inside. */
+export function containerType<A>(container: Container): ColumnType<A> {
+  return new ContainerType(container) as unknown as ColumnType<A>
+}
+
+/** The cell type of a `CellReader`, or `undefined`. Rule out mappers first: they have `decode` too. */
+export function cellTypeOf(reader: unknown): CellType | undefined {
+  if (reader instanceof ContainerType) return reader.container
+  const scalar = scalarOf(reader) ?? scalarOfDecoder(reader)
+  return scalar && { _tag: 'scalar', scalar }
+}

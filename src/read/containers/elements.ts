@@ -1,0 +1,135 @@
+// Runs a mapper on what is inside a cell: each element of an array, or a whole document.
+import { kindOf } from '../../column/values.js'
+import { JsonContainer, parseJson } from '../../text/json.js'
+import { Refusal } from '../../text/refusal.js'
+import { flawsOf } from '../../tree/flaws.js'
+import type { Node } from '../../tree/node.js'
+import { containerOf, isKeyed } from '../../tree/questions.js'
+import {
+  FAILED,
+  type BindState,
+  type Bound,
+  type Column,
+  type Layout,
+  type OuterColumn,
+  type Plan,
+  type ReadState,
+  type Row,
+} from '../bound.js'
+import { failing } from '../faults.js'
+import { gather, readGroup } from '../fold/groups.js'
+import { KeyedItems } from '../fold/keyed-items.js'
+import { ITEM_BYTES, MOST_BAD_ITEMS, readList } from '../list.js'
+import { itemsOf, ObjectRows } from './object-rows.js'
+
+/** The reader of a mapper's elements in an outer column. It is made once, however deep the mapper recurs. */
+export function elementsOf(
+  node: Node,
+  source: Layout['source'],
+  column: Column,
+  outer: OuterColumn,
+  { planOf }: BindState,
+): Elements {
+  const readers = outer.readers[source] as Map<Node, Elements>
+  let elements = readers.get(node)
+  if (!elements) {
+    readers.set(node, (elements = new Elements(node, source, (layout) => planOf(node, layout, outer))))
+    elements.bind(column)
+  }
+  return elements
+}
+
+/** A mapper that is bound to the elements of one column. */
+export class Elements {
+  /** The plan for an element that is not opened as a row. */
+  whole: Plan = { bound: failing([]), faults: [] }
+  private opens: 'object' | 'array' | undefined
+  private isKeyed = false
+  private readonly rows: ObjectRows
+  /** The bound node for the row that `open` gave last. */
+  private bound = this.whole.bound
+
+  constructor(
+    private readonly node: Node,
+    private readonly source: Layout['source'],
+    private readonly planFor: (layout: Layout) => Plan,
+  ) {
+    this.rows = new ObjectRows(source === 'sql' ? 'json' : source, planFor)
+  }
+
+  /** Is apart from the constructor, since binding a recursive mapper comes back to this same instance. */
+  bind(column: Column): void {
+    const faults = flawsOf(this.node)
+    if (faults.length > 0) return void (this.whole = { bound: failing(faults), faults })
+    this.opens = containerOf(this.node)
+    this.isKeyed = this.opens !== undefined && isKeyed(this.node)
+    this.whole = this.planFor({ source: this.source, columns: [column], isElement: true })
+  }
+
+  /** Reads a document, or one element. */
+  readonly readOne = (element: unknown, state: ReadState): unknown => {
+    const row = this.open(element)
+    const { bound } = this
+    if (bound.lists.length === 0) return bound.read(row, state)
+    const keyed = new KeyedItems(false)
+    gather(keyed, keyIn(bound, row), bound, row, state)
+    return readGroup(keyed.items[0], state)
+  }
+
+  /** Reads an array's elements, and folds those with equal keys as it would a result's rows. */
+  readAll(array: readonly unknown[] | JsonContainer, state: ReadState): unknown {
+    if (this.isKeyed)
+      return readList(
+        this.fold(array instanceof JsonContainer ? itemsOf(array) : array, state),
+        readGroup,
+        state,
+      )
+    return array instanceof JsonContainer
+      ? this.scan(array, state)
+      : readList([...array], this.readOne, state)
+  }
+
+  // Each element is read as soon as the scanner reaches it, so that a flat document takes one pass.
+  private scan(array: JsonContainer, state: ReadState): unknown {
+    const { scanner, depth } = array
+    const values: unknown[] = []
+    const level = state.indexes.push(0) - 1
+    let failures = 0
+    for (let more = scanner.enter(array); more && failures < MOST_BAD_ITEMS; more = scanner.next(array)) {
+      state.indexes[level] = values.length
+      const element = scanner.value(depth)
+      const value = this.readOne(element, state)
+      if (typeof element === 'object' && element instanceof JsonContainer) scanner.pass(element)
+      if (typeof value === 'symbol' && value === FAILED) failures++
+      if (values.push(value) % 1024 === 0) state.onGrowth(1024 * ITEM_BYTES)
+    }
+    state.indexes.pop()
+    return failures > 0 ? FAILED : values
+  }
+
+  private fold(elements: readonly unknown[], state: ReadState): unknown[] {
+    const keyed = new KeyedItems(true)
+    for (const element of elements) {
+      const row = this.open(element)
+      gather(keyed, keyIn(this.bound, row), this.bound, row, state)
+      if (keyed.items.length % 1024 === 0) state.onGrowth(1024 * ITEM_BYTES)
+    }
+    return keyed.items
+  }
+
+  private open(element: unknown): Row {
+    const { opens } = this
+    const parsed =
+      opens && this.source === 'sql' && typeof element === 'string' ? parseJson(element) : element
+    const value = parsed instanceof Refusal ? element : parsed
+    if (!opens || kindOf(value) !== opens) {
+      this.bound = this.whole.bound
+      return [value]
+    }
+    const row = this.rows.open(value as object)
+    this.bound = this.rows.plan.bound
+    return row
+  }
+}
+
+const keyIn = ({ keyOf }: Bound, row: Row): unknown => (keyOf ? keyOf(row) : null)

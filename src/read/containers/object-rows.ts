@@ -1,0 +1,128 @@
+// Reads plain objects and JSON containers as rows, with their keys as the columns.
+import { JsonContainer } from '../../text/json.js'
+import type { Layout, Plan, Row } from '../bound.js'
+
+/** A list of keys, as a node in the tree of all the lists that have been seen. */
+class Keys {
+  /** The key that followed last time. Neighbouring objects nearly always have the same keys. */
+  likely: Keys | undefined
+  others: Map<string, Keys> | undefined
+  plan: Plan | undefined
+  /** Some plan reads the value of the last key. In JSON, the other values are skipped. */
+  isRead = false
+  /** The last key as JSON text. */
+  readonly quoted: string
+
+  constructor(
+    readonly key: string,
+    readonly parent: Keys | undefined,
+  ) {
+    this.quoted = JSON.stringify(key)
+  }
+
+  /** The nodes from the first key to this one. */
+  line(): Keys[] {
+    const line: Keys[] = []
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- it walks up from here
+    for (let keys: Keys = this; keys.parent; keys = keys.parent) line.push(keys)
+    return line.reverse()
+  }
+}
+
+/** The tree starts anew past this weight, in which a key counts 1 and a plan 100 more than its keys. */
+const MOST_WEIGHT = 100_000
+const PLAN_WEIGHT = 100
+
+/** Keeps one plan for each list of keys. */
+export class ObjectRows {
+  /** The plan for the row that `open` gave last. */
+  plan!: Plan
+  private root = new Keys('', undefined)
+  private weight = 0
+  private width = 0
+
+  constructor(
+    private readonly source: Layout['source'],
+    private readonly planFor: (layout: Layout) => Plan,
+  ) {}
+
+  /** The cells of an object or an array. It sets `plan`. */
+  open(value: object): Row {
+    if (value instanceof JsonContainer)
+      return value.isArray ? this.openArray(itemsOf(value)) : this.openJson(value)
+    if (Array.isArray(value)) return this.openArray(value)
+    const row = new Array<unknown>(this.width)
+    let keys = this.root
+    let count = 0
+    // V8 makes this exact form of loop several times as fast as Object.keys and Object.values.
+    for (const key in value) {
+      if (!Object.prototype.hasOwnProperty.call(value, key)) continue
+      keys = keys.likely?.key === key ? keys.likely : this.after(keys, key)
+      row[count++] = (value as Record<string, unknown>)[key]
+    }
+    this.width = count
+    this.plan = keys.plan ?? this.addPlan(keys)
+    return row
+  }
+
+  private openArray(items: readonly unknown[]): Row {
+    let keys = this.root
+    for (let index = 0; index < items.length; index++) keys = this.after(keys, String(index))
+    this.plan = keys.plan ?? this.addPlan(keys)
+    return items
+  }
+
+  private openJson(object: JsonContainer, root = this.root): Row {
+    const { scanner, depth } = object
+    const row = new Array<unknown>(this.width)
+    let keys = root
+    let count = 0
+    for (let more = scanner.enter(object); more; more = scanner.next(object)) {
+      const { likely } = keys
+      keys = likely && scanner.takeKey(likely.quoted) ? likely : this.after(keys, scanner.key())
+      if (keys.isRead) row[count] = scanner.member(depth)
+      else scanner.skip(depth)
+      count++
+    }
+    this.width = count
+    if (keys.plan) {
+      this.plan = keys.plan
+      return row
+    }
+    // The new plan may read values that were skipped.
+    this.addPlan(keys)
+    return this.openJson(object, root)
+  }
+
+  private after(keys: Keys, key: string): Keys {
+    const { likely } = keys
+    if (likely?.key === key) return likely
+    if (likely) (keys.others ??= new Map()).set(likely.key, likely)
+    let next = keys.others?.get(key)
+    if (!next) {
+      next = new Keys(key, keys)
+      this.weight++
+    }
+    return (keys.likely = next)
+  }
+
+  private addPlan(keys: Keys): Plan {
+    const line = keys.line()
+    const plan = (keys.plan = this.planFor({
+      source: this.source,
+      columns: line.map(({ key }) => ({ name: key })),
+    }))
+    for (const position of plan.bound.positions) (line[position] as Keys).isRead = true
+    this.weight += PLAN_WEIGHT + line.length
+    if (this.weight > MOST_WEIGHT) [this.root, this.weight] = [new Keys('', undefined), 0]
+    return plan
+  }
+}
+
+/** The items of a JSON array. */
+export function itemsOf(array: JsonContainer): unknown[] {
+  const { scanner, depth } = array
+  const items: unknown[] = []
+  for (let more = scanner.enter(array); more; more = scanner.next(array)) items.push(scanner.member(depth))
+  return items
+}

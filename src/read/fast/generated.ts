@@ -1,0 +1,96 @@
+// `builderOf` as generated code. A literal with fixed keys, or a fixed series of setter calls, is far faster
+// than a loop over names, and V8 inlines a cell's reader only where the call sees no other.
+import { BoundedMap } from '../../text/bounded-map.js'
+import { Refusal } from '../../text/refusal.js'
+import type { Part } from '../../tree/node.js'
+import { FAILED, type Bound, type Reader } from '../bound.js'
+import { BoundField } from '../bound-field.js'
+import type { Shape } from '../shape.js'
+
+type Factory = (bounds: readonly Bound[], shape: Shape) => Reader
+
+function compile(body: string): Factory {
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- names enter only as escaped literals
+  const run = new Function('FAILED', 'Refusal', `'use strict'\n${body}`) as (...given: unknown[]) => Factory
+  return run(FAILED, Refusal)
+}
+
+/** Whether `new Function` is allowed. */
+export const canGenerate = ((): boolean => {
+  try {
+    compile('')
+    return true
+  } catch {
+    return false
+  }
+})()
+
+const factories = new BoundedMap<string, Factory>(512)
+
+/** A builder whose code is compiled once for each shape. */
+export function generatedBuilder(shape: Shape, bounds: readonly Bound[]): Reader {
+  const areFields = bounds.map((bound) => bound instanceof BoundField)
+  const key = keyOf(shape, areFields)
+  let factory = factories.get(key)
+  if (!factory) factories.set(key, (factory = compile(sourceOf(shape, areFields))))
+  return factory(bounds, shape)
+}
+
+// All that `sourceOf` depends on. Each name carries its length, so that no two lists of names look alike.
+function keyOf({ output, parts }: Shape, areFields: readonly boolean[]): string {
+  let text: string = output._tag
+  parts.forEach(({ key, setter }, n) => {
+    const name = setter?.member ?? String(key)
+    text += `${areFields[n] ? '+' : '-'}${name.length}${setter?.isMethod ? '(' : '='}${name}`
+  })
+  return text
+}
+
+// `typeof` before the test for FAILED saves V8 a general comparison.
+function sourceOf(shape: Shape, areFields: readonly boolean[]): string {
+  const each = (write: (n: number) => string): string => areFields.map((_, n) => write(n)).join('\n')
+  return `return (bounds, { output: { target }, faults }) => {
+    ${each((n) => (areFields[n] ? stepsOfField(n) : `const read${n} = bounds[${n}].read`))}
+    return (row, state) => {
+      ${each((n) => (areFields[n] ? readingOfField(n) : `const value${n} = read${n}(row, state)`))}
+      ${each((n) => `if (typeof value${n} === 'symbol' && value${n} === FAILED) return FAILED`)}
+      ${endingOf(shape)}
+    }
+  }`
+}
+
+const stepsOfField = (n: number): string =>
+  `const { position: at${n}, convert: convert${n}, onNull: onNull${n}, onRefusal: onRefusal${n} } = bounds[${n}]`
+
+// What the `read` of `BoundField` does.
+const readingOfField = (n: number): string => `
+  const cell${n} = row[at${n}]
+  let value${n}
+  if (cell${n} === null || cell${n} === undefined) value${n} = onNull${n}(row, state)
+  else if (typeof (value${n} = convert${n}(cell${n}, state)) === 'object' && value${n} instanceof Refusal)
+    value${n} = onRefusal${n}(state, cell${n}, value${n})`
+
+function endingOf({ output, parts }: Shape): string {
+  switch (output._tag) {
+    case 'array':
+      return `return [${parts.map((_, n) => `value${n}`).join()}]`
+    case 'object':
+      return `return {${parts.map(propertyOf).join()}}`
+    case 'bean':
+      return `let step = -1, returned
+        try { const bean = new target(); ${parts.map(settingOf).join('\n')} return bean }
+        catch (cause) { return faults.threw(step, cause, state) }`
+  }
+}
+
+// Unless it is computed, the key `__proto__` sets the prototype.
+const propertyOf = ({ key }: Part, n: number): string =>
+  `${key === '__proto__' ? '["__proto__"]' : JSON.stringify(key)}: value${n}`
+
+function settingOf({ setter }: Part, n: number): string {
+  const member = `bean[${JSON.stringify(setter?.member)}]`
+  if (!setter?.isMethod) return `step = ${n}; ${member} = value${n};`
+  return `step = ${n}; returned = ${member}(value${n});
+    if (typeof returned === 'object' && returned !== null && returned !== bean
+      && faults.lostValue(${n}, bean, value${n}, returned, state)) return FAILED;`
+}

@@ -1,0 +1,101 @@
+// Binds a field: finds its column, checks the column's type, and picks the reader of its cells.
+import type { Scalar } from '../../column/column-type.js'
+import type { Family } from '../../column/sql-types.js'
+import { Refusal } from '../../text/refusal.js'
+import type { CellType, Field } from '../../tree/node.js'
+import {
+  withReader,
+  type Bound,
+  type Column,
+  type Layout,
+  type ReadCell,
+  type ReadState,
+  type Scope,
+} from '../bound.js'
+import { BoundField } from '../bound-field.js'
+import { bindArray, bindJson, MORE_DIMENSIONS } from '../containers/cells.js'
+import { faultAt, faulty, refusalAt, report, subjectOf } from '../faults.js'
+import { findColumn } from '../lookup.js'
+import { expectContainer } from './expect-container.js'
+
+const TYPE_FOR: Partial<Record<Family, string>> = {
+  integer: 'long or int',
+  numeric: 'decimal or double',
+  float: 'double',
+  boolean: 'boolean',
+  text: 'string',
+  uuid: 'uuid',
+  date: 'localDate',
+  timestamp: 'timestamp',
+  bytes: 'bytes',
+  json: 'json(...)',
+  array: 'array(...)',
+  other: 'string',
+}
+
+const CONTAINER_FAMILIES = { json: ['json', 'text'], array: ['array', 'json'] } as const
+
+const nameOf = (type: CellType): string => (type._tag === 'scalar' ? type.scalar.name : type._tag)
+
+/** Binds `field`. */
+export function bindField({ type, nullAdvice }: Field, scope: Scope): Bound {
+  const { layout, numbers } = scope.state
+  if (layout.isElement && scope.explicit !== undefined)
+    return expectContainer(scope, typeof scope.explicit === 'number' ? 'array' : 'object')
+  const position = findColumn(scope)
+  if (typeof position !== 'number') return position
+  const column = layout.columns[position] as Column
+  const expected = nameOf(type)
+  if (type._tag === 'scalar' && type.scalar.families?.includes('numeric')) numbers.push(position)
+  if (column.type && !fits(type, column.type.family, layout)) {
+    const { name: actual, family } = column.type
+    const message = `${subjectOf(scope, position)} is ${actual}, expected ${expected}; cast it or use ${TYPE_FOR[family]}`
+    return faulty(scope, faultAt(scope, position, { _tag: 'TypeMismatch', message, expected, actual }), [
+      position,
+    ])
+  }
+
+  const refuse: BoundField['onRefusal'] = (state, cell, refusal) =>
+    report(state, ...refusalAt(scope, position, expected, cell, refusal))
+  const onNull = (row: readonly unknown[], state: ReadState): unknown =>
+    refuse(state, row[position], new Refusal(undefined, nullAdvice))
+  const bound = new BoundField(position, readerOf(type, column, scope), onNull, refuse)
+  if (!holdsJsonText(type, column)) return bound
+  return { ...withReader(bound, bound.read), isNull: (row) => bound.isNull(row) || isJsonNull(row[position]) }
+}
+
+function fits(type: CellType, family: Family, { isElement }: Layout): boolean {
+  // The elements of a SQL array may be its next dimension, whatever their type is.
+  if (family === 'custom' || (type._tag === 'array' && isElement)) return true
+  const families: readonly Family[] | undefined =
+    type._tag === 'scalar' ? type.scalar.families : CONTAINER_FAMILIES[type._tag]
+  return !families || families.includes(family)
+}
+
+function holdsJsonText({ _tag }: CellType, { type }: Column): boolean {
+  return _tag !== 'scalar' && type !== undefined && (_tag !== 'array' || type.family === 'json')
+}
+
+const isJsonNull = (cell: unknown): boolean => typeof cell === 'string' && /^\s*null\s*$/.test(cell)
+
+function readerOf(type: CellType, column: Column, scope: Scope): ReadCell {
+  switch (type._tag) {
+    case 'scalar':
+      return scalarReader(type.scalar, column, scope.state.layout)
+    case 'json':
+      return bindJson(type.inner, column, scope)
+    case 'array':
+      return bindArray(type.inner, column, scope)
+  }
+}
+
+function scalarReader(scalar: Scalar<unknown>, { type, parse, isDecoded }: Column, layout: Layout): ReadCell {
+  if (!type) return (layout.source === 'json' && scalar.fromJson) || scalar.fromValue
+  if (isDecoded && scalar.readsDecoded) return scalar.fromValue
+  const read = scalar.fromText({ type, parse })
+  if (isDecoded)
+    return (cell: number | boolean) => read(cell === true ? 't' : cell === false ? 'f' : String(cell))
+  return layout.isElement
+    ? (element: unknown) => (typeof element === 'string' ? read(element) : MORE_DIMENSIONS)
+    : read
+}

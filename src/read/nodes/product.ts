@@ -1,0 +1,57 @@
+// Binds the nodes that are made of several others.
+import type { Output, Pair, Part, Product } from '../../tree/node.js'
+import { readsColumns } from '../../tree/questions.js'
+import { withReader, type Bound, type List, type Reader, type Scope } from '../bound.js'
+import { builderOf } from '../builder.js'
+import { asPart, withKey } from '../fold/keyed.js'
+import { missing } from '../lookup.js'
+import { expectContainer } from './expect-container.js'
+import { instanceFaults } from './instance.js'
+
+/** Binds a struct, a tuple or a class, and adds the key that `keyedBy` asks for. */
+export function bindProduct({ output, parts }: Product, scope: Scope): Bound {
+  const { state, keyedBy } = scope
+  if (state.layout.isElement) return expectContainer(scope, output._tag === 'array' ? 'array' : 'object')
+  const bounds = parts.map(({ key, node }) => {
+    const isKey = scope.isKey || (keyedBy?.includes(String(key)) ?? false)
+    const path = [...scope.path, key]
+    return asPart(scope, state.bind(node, { ...scope, path, propertyKey: key, keyedBy: undefined, isKey }))
+  })
+  const whole = assemble(output, parts, bounds, scope)
+  if (!keyedBy) return whole
+  const keys = keyedBy.map((name) => bounds[parts.findIndex(({ key }) => String(key) === name)] as Bound)
+  return withKey(whole, keys, { ...scope, path: [...scope.path, ...keyedBy.slice(0, 1)] }, scope)
+}
+
+function assemble(output: Output, parts: readonly Part[], bounds: readonly Bound[], scope: Scope): Bound {
+  const filled = parts.filter((_, index) => !bounds[index]?.isOmitted)
+  const found = bounds.filter((bound) => !bound.isOmitted)
+  if (output._tag === 'bean' && found.length === 0) {
+    const names = parts.map(({ key }) => scope.prefix + key).join(', ')
+    return missing(scope, `nothing matches a property of ${output.target.name || 'the class'} (${names})`)
+  }
+  const faults = 'target' in output ? instanceFaults(output.target, filled, found, scope) : undefined
+  return combine(bounds, builderOf({ output, parts: filled, faults }, found))
+}
+
+/** Binds the `Applicative`'s `ap`. */
+export function bindPair({ sides }: Pair, scope: Scope): Bound {
+  const build = (bounds: readonly Bound[]): Reader =>
+    builderOf({ output: { _tag: 'array' }, parts: sides.map((node, key) => ({ key, node })) }, bounds)
+  const bounds = sides.map((side) => scope.state.bind(side, scope))
+  const [only, other] = bounds.filter((_, index) => readsColumns(sides[index === 0 ? 0 : 1]))
+  // Beside a constant a mapper keeps its key, as the laws demand.
+  if (only && !other) return withReader(only, build(bounds))
+  const parts = bounds.map((side) => asPart(scope, side))
+  return combine(parts, build(parts))
+}
+
+function combine(bounds: readonly Bound[], read: Reader): Bound {
+  const positions: number[] = []
+  const lists: List[] = []
+  for (const bound of bounds) {
+    for (const position of bound.positions) positions.push(position)
+    for (const list of bound.lists) lists.push(list)
+  }
+  return { read, isNull: (row, state) => bounds.every((bound) => bound.isNull(row, state)), positions, lists }
+}

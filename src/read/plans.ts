@@ -1,0 +1,51 @@
+import type { MappingError } from '../error/errors.js'
+import { flawsOf } from '../tree/flaws.js'
+import type { Node } from '../tree/node.js'
+import { planOf } from './bind.js'
+import type { Column, Layout, Plan } from './bound.js'
+import { ObjectRows } from './containers/object-rows.js'
+import { errorOfColumns } from './faults.js'
+
+const MOST_PLANS = 16
+
+const isSameColumn = (a: Column, b: Column | undefined): boolean =>
+  a.name === b?.name && a.type?.name === b.type?.name && a.parse === b.parse && a.isDecoded === b.isDecoded
+
+const isSameLayout = (a: Layout, b: Layout): boolean =>
+  a === b ||
+  (a.columns.length === b.columns.length &&
+    a.columns.every((column, at) => isSameColumn(column, b.columns[at])))
+
+/** What a mapper keeps between uses: whether it is well-formed, and its plans for the columns that it met last. */
+export class PlanCache {
+  private isChecked = false
+  private readonly recent: { layout: Layout; readonly plan: Plan }[] = []
+  private objectRows: ObjectRows | undefined
+
+  constructor(readonly node: Node) {}
+
+  /** Why the mapper is ill-formed, if it is. Ask this before anything else. */
+  flaw(): MappingError | undefined {
+    const flaw = this.isChecked ? undefined : errorOfColumns(flawsOf(this.node))
+    this.isChecked = !flaw
+    return flaw
+  }
+
+  /** The plan for a result's columns. */
+  forResult(layout: Layout): Plan {
+    const { recent } = this
+    const index = recent.findIndex((entry) => isSameLayout(entry.layout, layout))
+    const entry = recent[index] ?? { layout, plan: planOf(this.node, layout) }
+    entry.layout = layout
+    if (index !== 0) {
+      recent.splice(index < 0 ? MOST_PLANS - 1 : index, 1)
+      recent.unshift(entry)
+    }
+    return entry.plan
+  }
+
+  /** The plans for plain objects. */
+  get objects(): ObjectRows {
+    return (this.objectRows ??= new ObjectRows('object', (layout) => planOf(this.node, layout)))
+  }
+}

@@ -1,0 +1,41 @@
+// The two forms in which the server writes `bytea`.
+import { Buffer } from 'node:buffer'
+import { Refusal } from './refusal.js'
+
+const NOT_BYTES = new Refusal('text that is not bytea')
+const OCTAL_BYTE = /^[0-3][0-7][0-7]$/
+const BACKSLASH = 0x5c
+
+// A Buffer of its own would be a view of Node's shared pool, and show other data through `.buffer`.
+function fromHex(text: string): Uint8Array | Refusal {
+  // Node's decoder looks at only the low byte of a character.
+  if (/[^\da-f]/i.test(text) || text.length % 2 !== 0) return NOT_BYTES
+  const bytes = new Uint8Array(text.length / 2)
+  Buffer.from(bytes.buffer).write(text, 'hex')
+  return bytes
+}
+
+function fromEscapes(text: string): Uint8Array | Refusal {
+  const bytes = new Uint8Array(text.length)
+  let length = 0
+  for (let at = 0; at < text.length; at++) {
+    let byte = text.charCodeAt(at)
+    if (byte < 0x20 || byte > 0x7e) return NOT_BYTES
+    if (byte === BACKSLASH && text.charCodeAt(++at) !== BACKSLASH) {
+      const octal = text.slice(at, at + 3)
+      if (!OCTAL_BYTE.test(octal)) return NOT_BYTES
+      byte = parseInt(octal, 8)
+      at += 2
+    }
+    bytes[length++] = byte
+  }
+  return bytes.slice(0, length)
+}
+
+/** Whether text is in the hex form, which is the server's default. */
+export const isHex = (text: string): boolean => text.startsWith('\\x')
+
+/** Parses the hex form or the escape form. */
+export function parseBytes(text: string): Uint8Array | Refusal {
+  return isHex(text) ? fromHex(text.slice(2)) : fromEscapes(text)
+}

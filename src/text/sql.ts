@@ -1,0 +1,96 @@
+// What rowfold has to know of SQL text before it sends it. It reads only the words, outside comments and quotes.
+import { BoundedMap } from './bounded-map.js'
+
+/** What the words of a text say that it does. */
+export interface SqlFacts {
+  /** It copies to or from the client, which needs a stream. */
+  readonly needsStream: boolean
+  /** It has an `insert`, `update`, `delete` or `merge`. In a `with` clause, the command tag does not show that. */
+  readonly writesRows: boolean
+  /** Its columns can change between two runs without an error, so it must not be prepared. */
+  readonly hasOpenColumns: boolean
+  /** It has a statement that commits. */
+  readonly commits: boolean
+  /** It runs a procedure or a block that may commit by itself before it fails. */
+  readonly mayCommitInside: boolean
+  /** How many of its statements ask for a rollback. */
+  readonly rollbacks: number
+}
+
+const TOKEN =
+  /--|\/\*|[eE]'|['";(),]|\$(?:[a-zA-Z_\u0080-\uffff][\w\u0080-\uffff]*)?\$|[\w\u0080-\uffff][\w$\u0080-\uffff]*/g
+
+const WRITE =
+  /(?:^|[()] |^explain .*\banaly[sz]e (?:verbose )?)(?:insert into|update|delete from|merge into) /
+const PLAN_ONLY =
+  /^(?:explain (?!.*\banaly[sz]e\b)|prepare |create (?:or replace )?(?:rule|function|procedure) )/
+const STREAM = /^copy (?:.* )?(?:from|to) (?:stdin|stdout) /
+const COMMIT = /^(?:commit|end|prepare transaction) /
+const ROLLBACK = /^(?:rollback|abort) (?!prepared )/
+
+const LONGEST_CACHED = 10_000
+const cache = new BoundedMap<string, SqlFacts>(1000)
+
+/** Reads the facts of a text, which may hold several statements. */
+export function factsOf(text: string): SqlFacts {
+  const known = cache.get(text)
+  if (known) return known
+  const statements = statementsOf(text)
+  const has = (pattern: RegExp): boolean => statements.some((words) => pattern.test(words))
+  const facts = {
+    needsStream: has(STREAM),
+    writesRows: statements.some((words) => WRITE.test(words) && !PLAN_ONLY.test(words)),
+    hasOpenColumns: has(/^(?:fetch|execute|call) /),
+    commits: has(COMMIT),
+    mayCommitInside: has(/^call /) || (has(/^do /) && /\b(?:commit|call)\b/i.test(text)),
+    rollbacks: statements.filter((words) => ROLLBACK.test(words)).length,
+  }
+  if (text.length <= LONGEST_CACHED) cache.set(text, facts)
+  return facts
+}
+
+/** Each statement as its words and punctuation in lower case, with a space after each. Quoted text becomes `?`. */
+function statementsOf(text: string): string[] {
+  const statements: string[] = []
+  let words: string[] = []
+  TOKEN.lastIndex = 0
+  for (let match; (match = TOKEN.exec(text));) {
+    const token = match[0].toLowerCase()
+    const start = TOKEN.lastIndex
+    if (token === ';') {
+      statements.push(`${words.join(' ')} `)
+      words = []
+    } else if (token === '--') TOKEN.lastIndex = endOf(/[\n\r]/g, text, start)
+    else if (token === '/*') TOKEN.lastIndex = endOfComment(text, start)
+    else if (/['"]$|^\$/.test(token)) {
+      TOKEN.lastIndex = endOfQuote(match[0], text, start)
+      words.push('?')
+    } else words.push(token)
+  }
+  return [...statements, `${words.join(' ')} `]
+}
+
+function endOf(closer: RegExp, text: string, start: number): number {
+  closer.lastIndex = start
+  return closer.test(text) ? closer.lastIndex : text.length
+}
+
+function endOfComment(text: string, start: number): number {
+  let at = start
+  for (let depth = 1; depth > 0 && at < text.length; depth += text[at - 1] === '*' ? 1 : -1)
+    at = endOf(/\/\*|\*\//g, text, at)
+  return at
+}
+
+// A doubled quote needs no care: it reads as two quoted texts in a row.
+function endOfQuote(opener: string, text: string, start: number): number {
+  if (opener.toLowerCase() !== "e'") {
+    const end = text.indexOf(opener, start)
+    return end < 0 ? text.length : end + opener.length
+  }
+  for (let at = start; at < text.length; at++) {
+    if (text[at] === '\\' || (text[at] === "'" && text[at + 1] === "'")) at++
+    else if (text[at] === "'") return at + 1
+  }
+  return text.length
+}

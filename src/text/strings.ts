@@ -1,0 +1,12 @@
+/** V8 copies a shorter slice by itself. */
+const SHORTEST_VIEW = 13
+
+/** A copy of a slice. V8 makes a slice a view of its whole source, which then cannot be collected. */
+export function detached(slice: string): string {
+  return slice.length < SHORTEST_VIEW ? slice : ` ${slice}`.slice(1)
+}
+
+/** Whether text reads the same in every encoding of the server. */
+export function isAscii(text: string): boolean {
+  return !/[\u0080-\uffff]/.test(text)
+}

@@ -1,0 +1,128 @@
+// Dates and times as the server writes them in the ISO DateStyle and in JSON, and as ISO 8601.
+// The parser reads character codes: a regular expression here slows a whole query by a tenth or more.
+import { digitsAt } from './digits.js'
+
+/** An instant, over a wider range than a Date's. */
+export interface Moment {
+  /** Whole seconds since 1970 in UTC. */
+  readonly seconds: number
+  /** Not a whole number where the text goes beyond microseconds. */
+  readonly micros: number
+}
+
+const DAY = 86400
+/** The calendar repeats every 400 years, which have this many days. */
+const CYCLE_DAYS = 146097
+const DAYS_FROM_MARCH_OF_YEAR_0_TO_1970 = 719468
+const MONTH_DAYS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+const MOST_YEAR_DIGITS = 7
+
+const ZERO = 0x30
+const [PLUS, MINUS, DOT, COLON, SPACE, C, T, Z] = [0x2b, 0x2d, 0x2e, 0x3a, 0x20, 0x43, 0x54, 0x5a] as const
+
+/** Reads a date, with or without a time. With no offset it is in UTC. */
+export function parseMoment(text: string): Moment | undefined {
+  const isBC = text.charCodeAt(text.length - 1) === C && text.endsWith(' BC')
+  const end = isBC ? text.length - 3 : text.length
+  const yearEnd = text.charCodeAt(4) === MINUS ? 4 : text.indexOf('-', 4)
+  const days = daysSince1970(
+    yearOf(text, yearEnd, isBC),
+    pairAfter(MINUS, text, yearEnd),
+    pairAfter(MINUS, text, yearEnd + 3),
+  )
+
+  let at = yearEnd + 6
+  let seconds = 0
+  let micros = 0
+  if (at < end) {
+    const hasSeconds = text.charCodeAt(at + 6) === COLON
+    const hour = pairAfter(text.charCodeAt(at) === T ? T : SPACE, text, at)
+    seconds = clock(hour, pairAfter(COLON, text, at + 3), hasSeconds ? pairAfter(COLON, text, at + 6) : 0)
+    at += hasSeconds ? 9 : 6
+    if (hasSeconds && at < end && text.charCodeAt(at) === DOT) {
+      const start = ++at
+      while (at < end && (text.charCodeAt(at) ^ ZERO) < 10) at++
+      micros = microsAt(text, start, at)
+    }
+    seconds -= offsetAt(text, at, end)
+  }
+  seconds += days * DAY
+  return Number.isNaN(seconds + micros) ? undefined : { seconds, micros }
+}
+
+/**
+ * The milliseconds of what the server writes for nearly every `timestamptz`: a year of four digits and an
+ * offset of whole hours. Any other form gives `NaN`. It trusts the server, and so needs half the time.
+ */
+export function fastMillis(text: string): number {
+  const zone = text.length - 3
+  const sign = text.charCodeAt(zone)
+  if (text.charCodeAt(4) !== MINUS || zone < 19 || (sign !== PLUS && sign !== MINUS)) return NaN
+  const days = daysSince1970(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8))
+  const hours = pairAt(text, 11) + (sign === PLUS ? -1 : 1) * pairAt(text, zone + 1)
+  let millis = 0
+  for (let at = 20; at < 23; at++) millis = millis * 10 + (at < zone ? text.charCodeAt(at) ^ ZERO : 0)
+  return (days * DAY + hours * 3600 + pairAt(text, 14) * 60 + pairAt(text, 17)) * 1000 + millis
+}
+
+const pairAt = (text: string, at: number): number =>
+  (text.charCodeAt(at) ^ ZERO) * 10 + (text.charCodeAt(at + 1) ^ ZERO)
+
+/** Writes a moment as `toISOString` would, but with six fraction digits and for any year. */
+export function formatMoment({ seconds, micros }: Moment): string {
+  const cycles = Math.floor(seconds / (CYCLE_DAYS * DAY))
+  const shifted = new Date((seconds - cycles * CYCLE_DAYS * DAY) * 1000)
+  const year = shifted.getUTCFullYear() + cycles * 400
+  const sign = year < 0 ? '-' : year > 9999 ? '+' : ''
+  const yearText = sign + String(Math.abs(year)).padStart(sign ? 6 : 4, '0')
+  return `${yearText}${shifted.toISOString().slice(4, 20)}${String(micros).padStart(6, '0')}Z`
+}
+
+// Each part below gives NaN for what is malformed or out of range, and NaN spreads to the result.
+
+function pairAfter(separator: number, text: string, at: number): number {
+  const tens = text.charCodeAt(at + 1) ^ ZERO
+  const ones = text.charCodeAt(at + 2) ^ ZERO
+  return text.charCodeAt(at) === separator && tens < 10 && ones < 10 ? tens * 10 + ones : NaN
+}
+
+function yearOf(text: string, end: number, isBC: boolean): number {
+  const sign = text.charCodeAt(0)
+  const start = sign === MINUS || sign === PLUS ? 1 : 0
+  if (end - start < 4 || end - start > MOST_YEAR_DIGITS) return NaN
+  const year = digitsAt(text, start, end)
+  if (isBC) return start === 0 && year > 0 ? 1 - year : NaN
+  return sign === MINUS ? -year : year
+}
+
+function daysSince1970(year: number, month: number, day: number): number {
+  const hasLeapDay = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
+  if (!(day >= 1 && day <= (MONTH_DAYS[month - 1] ?? 0) + (hasLeapDay ? 1 : 0))) return NaN
+  // Years that start in March have their leap day last, and months that follow one pattern.
+  const years = month > 2 ? year : year - 1
+  const daysBeforeMonth = ((153 * (month > 2 ? month - 3 : month + 9) + 2) / 5) | 0
+  const centuries = Math.floor(years / 100)
+  const leapDays = (years >> 2) - centuries + (centuries >> 2)
+  return years * 365 + leapDays + daysBeforeMonth + day - 1 - DAYS_FROM_MARCH_OF_YEAR_0_TO_1970
+}
+
+function clock(hour: number, minute: number, second: number): number {
+  return hour < 24 && minute < 60 && second < 60 ? hour * 3600 + minute * 60 + second : NaN
+}
+
+function microsAt(text: string, start: number, end: number): number {
+  let micros = digitsAt(text, start, Math.min(end, start + 6))
+  for (let digits = end - start; digits < 6; digits++) micros *= 10
+  return end > start + 6 && digitsAt(text, start + 6, end) > 0 ? micros + 0.5 : micros
+}
+
+function offsetAt(text: string, at: number, end: number): number {
+  const length = end - at
+  if (length === 0 || (length === 1 && text.charCodeAt(at) === Z)) return 0
+  if (length !== 3 && length !== 6 && length !== 9) return NaN
+  const isWest = text.charCodeAt(at) === MINUS
+  const minute = length > 3 ? pairAfter(COLON, text, at + 3) : 0
+  const second = length > 6 ? pairAfter(COLON, text, at + 6) : 0
+  const offset = clock(pairAfter(isWest ? MINUS : PLUS, text, at), minute, second)
+  return isWest ? -offset : offset
+}

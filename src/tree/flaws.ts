@@ -1,0 +1,177 @@
+// Finds what is wrong with a mapper whatever its columns are, so that it is refused before a query is sent.
+import type { InvalidMapper, Path } from '../error/errors.js'
+import type { Keyed, Lazy, Many, Node, Pair, Point, Product, Sum } from './node.js'
+
+/** What the mappers around a node need to know of it. */
+interface Outline {
+  readonly columnCount: number
+  /** `'partly'` is a sum in which only some variants have a key. */
+  readonly key: 'none' | 'partly' | 'whole'
+  readonly hasLists: boolean
+  readonly isField: boolean
+}
+
+interface Walk {
+  readonly flaws: InvalidMapper[]
+  readonly path: (string | number)[]
+  /** The lazy nodes that the walk is inside of, and the index of the first one in the current row. */
+  readonly open: Lazy[]
+  rowStart: number
+}
+
+const NOTHING: Outline = { columnCount: 0, key: 'none', hasLists: false, isField: false }
+const FIELD: Outline = { ...NOTHING, columnCount: 1, isField: true }
+
+/** A function that makes a new lazy mapper each time has no cycle to find, so depth has to tell. */
+const MOST_LAZY_IN_ROW = 100
+/** Containers below more lazy nodes than this are checked when they are first read. */
+const MOST_LAZY_AROUND_CONTAINER = 3
+
+/** Each reason why a mapper is ill-formed. */
+export function flawsOf(node: Node): InvalidMapper[] {
+  const walk: Walk = { flaws: [], path: [], open: [], rowStart: 0 }
+  checkRow(node, walk)
+  return walk.flaws
+}
+
+/** The error of an ill-formed mapper. */
+export function flawAt(path: Path, message: string): InvalidMapper {
+  return { _tag: 'InvalidMapper', message, path, also: [] }
+}
+
+function flaw(walk: Walk, message: string): Outline {
+  walk.flaws.push(flawAt([...walk.path], message))
+  return NOTHING
+}
+
+function checkRow(node: Node, walk: Walk): void {
+  const { rowStart } = walk
+  walk.rowStart = walk.open.length
+  const { hasLists, key } = check(node, walk, undefined)
+  if (hasLists && key === 'none')
+    flaw(
+      walk,
+      "many needs a key on each mapper around it: add keyedBy('id') there, or use array for an array in one cell",
+    )
+  walk.rowStart = rowStart
+}
+
+/** `keyedBy` holds the properties of the outermost `keyedBy`, on their way down to a product. */
+function check(node: Node, walk: Walk, keyedBy: readonly string[] | undefined): Outline {
+  switch (node._tag) {
+    case 'invalid':
+      return flaw(walk, node.message)
+    case 'constant':
+      return NOTHING
+    case 'field':
+      if (node.type._tag !== 'scalar' && walk.open.length <= MOST_LAZY_AROUND_CONTAINER)
+        checkRow(node.type.inner, walk)
+      return FIELD
+    case 'product':
+      return checkProduct(node, walk, keyedBy)
+    case 'pair':
+      return checkPair(node, walk, keyedBy)
+    case 'sum':
+      return checkSum(node, walk, keyedBy)
+    case 'lazy':
+      return checkLazy(node, walk, keyedBy)
+    case 'keyed':
+      return checkKeyed(node, walk, keyedBy)
+    case 'many':
+      return checkMany(node, walk)
+    case 'point':
+      return checkPoint(node, walk, keyedBy)
+    case 'convert':
+    case 'kind':
+    case 'default':
+    case 'ifMissing':
+    case 'optional':
+    case 'attempt':
+    case 'exact':
+    case 'prefix':
+      return check(node.inner, walk, keyedBy)
+  }
+}
+
+function together(outlines: readonly Outline[], key: Outline['key']): Outline {
+  const columnCount = outlines.reduce((count, outline) => count + outline.columnCount, 0)
+  return { columnCount, key, hasLists: outlines.some(({ hasLists }) => hasLists), isField: false }
+}
+
+function checkProduct({ parts }: Product, walk: Walk, keyedBy: readonly string[] | undefined): Outline {
+  const before = walk.flaws.length
+  const outlines = parts.map(({ key, node }) => {
+    walk.path.push(key)
+    const outline = check(node, walk, undefined)
+    walk.path.pop()
+    return outline
+  })
+  if (!keyedBy) return together(outlines, 'none')
+  const names = parts.map(({ key }) => String(key))
+  for (const name of keyedBy) {
+    const outline = outlines[names.indexOf(name)]
+    const named = `keyedBy names ${JSON.stringify(name)}`
+    if (!outline) return flaw(walk, `${named}, which is none of the properties: ${names.join(', ')}`)
+    if ((outline.columnCount === 0 && walk.flaws.length === before) || outline.hasLists)
+      return flaw(walk, `${named}, which reads no column of its own`)
+  }
+  return together(outlines, 'whole')
+}
+
+function checkPair({ sides }: Pair, walk: Walk, keyedBy: readonly string[] | undefined): Outline {
+  const outlines = sides.map((side) => check(side, walk, keyedBy))
+  const [only, other] = outlines.filter(({ columnCount }) => columnCount > 0)
+  return only && !other ? only : together(outlines, 'none')
+}
+
+function checkSum({ variants }: Sum, walk: Walk, keyedBy: readonly string[] | undefined): Outline {
+  const outlines = [...variants.values()].map((variant) => check(variant, walk, keyedBy))
+  if (outlines.every(({ key }) => key === 'none')) return together([FIELD, ...outlines], 'none')
+  if (outlines.some(({ key, hasLists }) => key === 'none' && hasLists))
+    return flaw(walk, "a variant with many needs a key where another has one; add keyedBy('id') to it")
+  return together([FIELD, ...outlines], outlines.every(({ key }) => key === 'whole') ? 'whole' : 'partly')
+}
+
+function checkLazy(node: Lazy, walk: Walk, keyedBy: readonly string[] | undefined): Outline {
+  const { open, rowStart, flaws } = walk
+  const message = `${node.name} contains itself, which no row can; put the inner one inside json(...) or array(...)`
+  if (open.includes(node, rowStart) || open.length - rowStart > MOST_LAZY_IN_ROW) return flaw(walk, message)
+  // A mapper that branches without end would otherwise never finish.
+  if (flaws.at(-1)?.message === message) return NOTHING
+  open.push(node)
+  const outline = check(node.resolve(), walk, keyedBy)
+  open.pop()
+  return outline
+}
+
+// In the next two, an ill-formed part has no key either. Saying so too would point away from the cause.
+
+function checkKeyed(
+  { inner, properties }: Keyed,
+  walk: Walk,
+  keyedBy: readonly string[] | undefined,
+): Outline {
+  const before = walk.flaws.length
+  const outline = check(inner, walk, keyedBy ?? properties)
+  if (outline.key !== 'none' || walk.flaws.length > before) return outline
+  return flaw(walk, 'keyedBy applies to a struct or a ClassMapper')
+}
+
+function checkMany({ inner }: Many, walk: Walk): Outline {
+  const before = walk.flaws.length
+  const child = check(inner, walk, undefined)
+  if (child.key === 'partly')
+    return flaw(walk, "many over a sum needs a key on each variant; add keyedBy('id') to the others")
+  if (child.key === 'whole' || child.isField)
+    return { ...NOTHING, columnCount: child.columnCount, hasLists: true }
+  if (walk.flaws.length > before) return NOTHING
+  return flaw(walk, "many takes one field or a keyed mapper; add keyedBy('id') to the child")
+}
+
+function checkPoint({ inner, target }: Point, walk: Walk, keyedBy: readonly string[] | undefined): Outline {
+  const outline = check(inner, walk, keyedBy)
+  if (outline.columnCount <= 1) return outline
+  const combinator = typeof target === 'string' ? 'rename' : 'at'
+  const advice = 'apply it to one field, or use prefixed, or json(...) for a document'
+  return flaw(walk, `${combinator} names one column, but this mapper reads ${outline.columnCount}; ${advice}`)
+}

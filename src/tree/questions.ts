@@ -1,0 +1,54 @@
+// Questions about a mapper that its tree answers alone. They assume that `flawsOf` has found nothing.
+import type { Node } from './node.js'
+
+/** The nodes right below a node that read the same row. The inside of a container is not among them. */
+export function childrenOf(node: Node): readonly Node[] {
+  switch (node._tag) {
+    case 'invalid':
+    case 'constant':
+    case 'field':
+      return []
+    case 'product':
+      return node.parts.map((part) => part.node)
+    case 'pair':
+      return node.sides
+    case 'sum':
+      return [...node.variants.values()]
+    case 'lazy':
+      return [node.resolve()]
+    default:
+      return [node.inner]
+  }
+}
+
+/** Whether a mapper looks for any column. */
+export function readsColumns(node: Node): boolean {
+  return node._tag === 'field' || node._tag === 'sum' || childrenOf(node).some(readsColumns)
+}
+
+/** Inside a document or an array: the kind of container whose parts the mapper reads as columns, if any. */
+export function containerOf(node: Node, target?: string | number): 'object' | 'array' | undefined {
+  if (node._tag === 'product') return node.output._tag === 'array' ? 'array' : 'object'
+  if (node._tag === 'sum') return 'object'
+  if (node._tag === 'point') return containerOf(node.inner, target ?? node.target)
+  if (node._tag === 'field' && target !== undefined) return typeof target === 'number' ? 'array' : 'object'
+  return childrenOf(node).reduce<ReturnType<typeof containerOf>>(
+    (kind, child) => containerOf(child, target) ?? kind,
+    undefined,
+  )
+}
+
+/** Inside a document: whether the mapper needs an object or an array, so that a string can only be JSON text. */
+export function needsContainer(node: Node): boolean {
+  if (node._tag === 'field') return node.type._tag !== 'scalar' && node.type._tag !== 'json'
+  return containerOf(node) !== undefined || childrenOf(node).some(needsContainer)
+}
+
+/** Whether a mapper folds the rows that have equal keys. */
+export function isKeyed(node: Node): boolean {
+  if (node._tag === 'keyed') return true
+  if (node._tag === 'product' || node._tag === 'many') return false
+  if (node._tag !== 'pair') return childrenOf(node).some(isKeyed)
+  const [only, other] = node.sides.filter(readsColumns)
+  return only !== undefined && other === undefined && isKeyed(only)
+}
