@@ -9,10 +9,13 @@ const LAYERS = {
   column: ['error', 'text'],
   tree: ['error', 'text', 'column'],
   read: ['error', 'text', 'column', 'tree'],
+  write: ['error', 'text', 'column', 'tree', 'read'],
   mapper: ['error', 'text', 'column', 'tree', 'read'],
   class: ['error', 'text', 'column', 'tree', 'mapper'],
   driver: ['error', 'text'],
-  database: ['error', 'text', 'column', 'tree', 'read', 'mapper', 'driver'],
+  session: ['error', 'text', 'column', 'tree', 'read', 'write', 'driver'],
+  table: ['error', 'text', 'column', 'tree', 'read', 'write', 'mapper', 'driver', 'session'],
+  database: ['error', 'text', 'column', 'tree', 'read', 'write', 'mapper', 'driver', 'session', 'table'],
 }
 
 const restrict = (files, ...patterns) => ({
@@ -34,8 +37,8 @@ const layerRules = Object.entries(LAYERS).flatMap(([folder, allowed]) => {
   }
   if (folder === 'driver')
     return [restrict(['src/driver/*.ts'], above, driver), restrict(['src/driver/*/**'], above)]
-  // The public types name a template of postgres.js.
-  const types = folder === 'database' ? [restrict(['src/database/api.ts'], above)] : []
+  // The public types name a template, and a value in one, of postgres.js.
+  const types = folder === 'database' ? [restrict(['src/database/{api,params}.ts'], above)] : []
   return [restrict([`src/${folder}/**`], above, driver), ...types]
 })
 

@@ -1,4 +1,5 @@
-export { draw, toError } from './error/draw.js'
+export { draw } from './error/draw.js'
+export { RowfoldError, toError } from './error/rowfold-error.js'
 export type {
   AmbiguousColumn,
   ConversionFailed,
@@ -23,18 +24,23 @@ export { char, literal, string, stringToUUID, uuid, type UUID } from './column/t
 export { isoTimestamp, localDate, timestamp } from './column/time.js'
 export { raw, unknown } from './column/untyped.js'
 
-export { array, json } from './mapper/containers.js'
+export { array, json, record } from './mapper/containers.js'
 export { attempt, map, mapWith, type Converter } from './mapper/convert.js'
-export { ifMissing, nullable, skip, withDefault } from './mapper/defaults.js'
-export { at, exact, field, prefixed, rename } from './mapper/field.js'
+export { ifMissing, nullable, option, skip, withDefault } from './mapper/defaults.js'
+export { at, exact, field, fromTable, prefixed, rename } from './mapper/field.js'
 export { keyedBy, many } from './mapper/folding.js'
 export { Applicative, decodeAll, Functor, toDecoder, URI } from './mapper/interop.js'
+export { lazy } from './mapper/lazy.js'
 export type { Mapper, TypeOf } from './mapper/mapper.js'
-export { struct, sum, tuple } from './mapper/product.js'
+export { extend, struct, sum, tuple } from './mapper/product.js'
 
 export { ClassMapper, type ClassMapperOptions } from './class/class-mapper.js'
+export { construct } from './class/construct.js'
 export { Column, MapWith, Name, Skip } from './class/decorators.js'
 
-export type { Database } from './database/api.js'
-export type { TransactionOptions } from './database/transaction.js'
+export { table, type NewRow, type Table } from './table/table.js'
+
+export type { Database, PromiseDatabase } from './database/api.js'
+export { param, params, type Param } from './database/params.js'
+export type { TransactionOptions } from './session/transaction.js'
 export { database } from './entry/postgres.js'

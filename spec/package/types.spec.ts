@@ -42,8 +42,9 @@ test('the exports are these, for good', () => {
     ResultTooLarge SetterFailed Skip TransactionOptions TypeMismatch TypeOf URI UUID UnexpectedColumn array at attempt
     boolean byte bytes char database decimal decodeAll double draw exact field float ifMissing int isoTimestamp json
     keyedBy literal localDate long many map mapWith nullable prefixed raw rename safeInt short skip string stringToUUID
-    struct sum timestamp toDecoder toError tuple unknown uuid withDefault`
-  assert.deepEqual(api.map(({ name }) => name).sort(), names.split(/\s+/))
+    struct sum timestamp toDecoder toError tuple unknown uuid withDefault
+    NewRow Param PromiseDatabase RowfoldError Table construct extend fromTable lazy option param params record table`
+  assert.deepEqual(api.map(({ name }) => name).sort(), names.split(/\s+/).sort())
 })
 
 test('each export has a doc comment', () => {

@@ -28,7 +28,7 @@ const WAYS = [
     title: ' without code generation',
     flags: ['--disallow-code-generation-from-strings'],
     env: {},
-    applies: (file: string) => isIn(file, ['mapper', 'read', 'class']),
+    applies: (file: string) => isIn(file, ['mapper', 'read', 'class', 'write']),
   },
 ]
 

@@ -2,16 +2,11 @@ import { aKind, kindOf } from '../column/values.js'
 import { misspeltOption } from '../error/suggest.js'
 import type { CellReader } from '../mapper/cell-reader.js'
 import { mapperOf, type Mapper } from '../mapper/mapper.js'
-import { invalid, type Node } from '../tree/node.js'
+import type { SetterName } from '../mapper/properties.js'
+import { invalid, lazyNode, type Node } from '../tree/node.js'
 import type { Skip } from './decorators.js'
 import { nodeOfProperty, type Rules } from './property.js'
 import { registryOf, type Declarations, type Registry } from './registry.js'
-
-type SetterName<K> = K extends `set${infer Rest}`
-  ? Rest extends Uncapitalize<Rest>
-    ? never
-    : Uncapitalize<Rest>
-  : never
 
 /** The type of each property that a setter or an assignment can fill. */
 type Properties<T> = {
@@ -45,6 +40,8 @@ type Target = new () => object
 
 const OPTIONS = ['defaultNullValueForPrimitives', 'fields', 'strict', 'publicFields']
 
+const CONSTRUCT = "for a constructor with parameters, use construct(Class, ['id', field(int)], …)"
+
 const byFlags = new WeakMap<Target, Mapper<object>[]>()
 
 /**
@@ -75,11 +72,9 @@ function derive<T extends object>(target: new () => T, options: ClassMapperOptio
   const { defaultNullValueForPrimitives = true, strict = false, publicFields = false } = options
   const fields = Object.entries(options.fields ?? {}).filter(([, reader]) => reader !== undefined)
   const declarations = { fields: new Map(fields), publicFields }
-  let node: Node | undefined
+  const rules = { defaultNullValueForPrimitives, strict }
   // Not before the first use: experimental decorators run after a class's static fields.
-  const resolve = (): Node =>
-    (node ??= foldRegistry(target, declarations, { defaultNullValueForPrimitives, strict }))
-  return mapperOf({ _tag: 'lazy', name: nameOf(target), resolve })
+  return mapperOf(lazyNode(nameOf(target), () => foldRegistry(target, declarations, rules)))
 }
 
 const nameOf = (target: Target): string => target.name || 'the class'
@@ -90,13 +85,15 @@ function foldRegistry(target: Target, declarations: Declarations, rules: Rules):
     registry = registryOf(target, declarations)
   } catch (cause) {
     const reason = cause instanceof Error ? ` (${cause.message})` : ''
-    return invalid(`the constructor of ${nameOf(target)} must work with no arguments, but threw${reason}`)
+    return invalid(
+      `the constructor of ${nameOf(target)} must work with no arguments, but threw${reason}; ${CONSTRUCT}`,
+    )
   }
   const { properties, flaws } = registry
   if (flaws.length > 0) return invalid(`in ${nameOf(target)}, ${flaws.join('; ')}`)
   if (properties.length === 0) {
     const waysOut = 'add setters, decorate its fields, name them in fields, or pass { publicFields: true }'
-    return invalid(`${nameOf(target)} has nothing to fill; ${waysOut}`)
+    return invalid(`${nameOf(target)} has nothing to fill; ${waysOut}; ${CONSTRUCT}`)
   }
   const parts = properties.map((property) => ({
     key: property.name,

@@ -12,6 +12,7 @@ type MemberDecorator = (...args: any[]) => void
 export interface Annotations {
   readonly name?: string
   readonly converter?: Converter<unknown, unknown>
+  readonly back?: ((value: never) => unknown) | undefined
   readonly reader?: unknown
   readonly isSkipped?: true
 }
@@ -92,13 +93,13 @@ export function Name(column: string | { readonly columnName: string }): MemberDe
 }
 
 /**
- * Converts the cell before the setter gets it. NULL bypasses the converter.
+ * Converts the cell before the setter gets it. NULL bypasses the converter. `back` is for writing.
  *
  * @example
  * class User { \@MapWith(stringToUUID) token: UUID | null = null }
  */
-export function MapWith<A, B>(converter: Converter<A, B>): MemberDecorator {
-  return decorator({ converter: converter as Converter<unknown, unknown> })
+export function MapWith<A, B>(converter: Converter<A, B>, back?: (value: B) => A): MemberDecorator {
+  return decorator({ converter: converter as Converter<unknown, unknown>, back })
 }
 
 /**

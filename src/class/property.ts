@@ -8,7 +8,7 @@ import { char, string } from '../column/text.js'
 import { timestamp } from '../column/time.js'
 import { unknown } from '../column/untyped.js'
 import { aKind, kindOf } from '../column/values.js'
-import { convertNode, type Converter } from '../mapper/convert.js'
+import { backOf, convertNode, type Converter } from '../mapper/convert.js'
 import { fieldNode } from '../mapper/field.js'
 import { isMapper, nodeOf } from '../mapper/mapper.js'
 import { invalid, type Node } from '../tree/node.js'
@@ -36,7 +36,7 @@ export function nodeOfProperty(property: Property, rules: Rules): Node {
   const { reader, converter } = annotations
   if (isMapper(reader)) {
     const node = nodeOf(reader)
-    return named(annotations, converter ? convertNode('mapWith', node, bypassingNull(converter)) : node)
+    return named(annotations, converter ? bypassingNull(node, converter, annotations.back) : node)
   }
   const node = named(annotations, fromCell(property, rules))
   return rules.strict ? node : { _tag: 'optional', inner: node }
@@ -48,8 +48,14 @@ function named(annotations: Annotations, inner: Node): Node {
   return 'name' in annotations ? invalid(`@Name takes a name, got ${aKind(kindOf(name))}`) : inner
 }
 
-function bypassingNull(converter: Converter<unknown, unknown>): Converter<unknown, unknown> {
-  return (value) => (value === null ? right(null) : converter(value))
+function bypassingNull(inner: Node, converter: Converter<unknown, unknown>, back = backOf(converter)): Node {
+  const forward = (value: unknown): unknown => (value === null ? right(null) : converter(value))
+  return convertNode(
+    'mapWith',
+    inner,
+    forward,
+    back && ((value: never) => (value === null ? null : back(value))),
+  )
 }
 
 function fromCell({ initial, annotations }: Property, rules: Rules): Node {
@@ -60,7 +66,13 @@ function fromCell({ initial, annotations }: Property, rules: Rules): Node {
   const type = isDeclared ? annotations.reader : isConverted ? unknown : inferred
 
   let inner = fieldNode(type, NULL_ADVICE)
-  if (isConverted) inner = convertNode('mapWith', inner, annotations.converter as Converter<unknown, unknown>)
+  if (isConverted)
+    inner = convertNode(
+      'mapWith',
+      inner,
+      annotations.converter as Converter<unknown, unknown>,
+      annotations.back,
+    )
   if (isConverted && primitive) inner = { _tag: 'kind', expected: typeof initial, inner }
 
   const declaredZero = scalarOf(type)?.zero

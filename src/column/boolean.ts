@@ -6,6 +6,7 @@ const NOT_A_BOOLEAN = new Refusal('text that is not a boolean')
 const fromText = (text: string): boolean | Refusal =>
   text === 't' ? true : text === 'f' ? false : NOT_A_BOOLEAN
 const fromValue = (value: unknown): boolean | Refusal => (typeof value === 'boolean' ? value : WRONG_KIND)
+const toText = (value: unknown): string | Refusal => (typeof value === 'boolean' ? String(value) : WRONG_KIND)
 
 /** A `bool` column. */
 export const boolean: ColumnType<boolean> = columnType({
@@ -15,4 +16,6 @@ export const boolean: ColumnType<boolean> = columnType({
   fromText: () => fromText,
   readsDecoded: true,
   fromValue,
+  toText: () => toText,
+  toJson: toText,
 })

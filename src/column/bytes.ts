@@ -1,6 +1,6 @@
-import { isHex, parseBytes } from '../text/bytes.js'
+import { isHex, parseBytes, printBytes } from '../text/bytes.js'
 import { Refusal, WRONG_KIND } from '../text/refusal.js'
-import { columnType, type ColumnType } from './column-type.js'
+import { asJsonString, columnType, type ColumnType } from './column-type.js'
 
 const OTHER_TEXT = new Refusal(
   "text that is not in bytea's hex form",
@@ -18,6 +18,9 @@ function fromUntypedText(text: string): Uint8Array | Refusal {
   return WORDS_OR_BASE64.test(text) ? OTHER_TEXT : parseBytes(text)
 }
 
+const toText = (value: unknown): string | Refusal =>
+  value instanceof Uint8Array ? printBytes(value) : WRONG_KIND
+
 /** A `bytea` column, in either `bytea_output`. */
 export const bytes: ColumnType<Uint8Array> = columnType({
   name: 'bytes',
@@ -25,4 +28,6 @@ export const bytes: ColumnType<Uint8Array> = columnType({
   fromText: ({ type }) => (type.family === 'custom' ? fromUntypedText : parseBytes),
   fromValue,
   fromJson: (value) => (typeof value === 'string' ? fromUntypedText(value) : fromValue(value)),
+  toText: () => toText,
+  toJson: (value) => asJsonString(toText(value)),
 })

@@ -1,4 +1,5 @@
-import { WRONG_KIND, type Refusal } from '../text/refusal.js'
+import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { isStorable } from '../text/strings.js'
 import type { Family, SqlType } from './sql-types.js'
 
 /** Carries an output type for the compiler. It does not exist at run time. */
@@ -16,7 +17,27 @@ export interface ServerColumn {
   readonly parse?: ((text: string) => unknown) | undefined
 }
 
-/** What a column type that reads a whole cell at once is made of. */
+/** A table's column, or the element of its array, as something to write to. Domains are resolved. */
+export interface TargetColumn extends ServerColumn {
+  /** The length or the precision, coded as in `atttypmod`. It is -1 where there is none. */
+  readonly modifier: number
+  /** The type as SQL. It is absent where the server keeps text as it is given, as for an enum. */
+  readonly cast: string | undefined
+  /** An enum's labels. */
+  readonly labels?: readonly string[] | undefined
+  readonly element?: TargetColumn | undefined
+  /** What separates values of this type in an array. */
+  readonly delimiter: string
+  /** How `unknown` writes a value. The driver supplies it, and it may throw. */
+  readonly serialize: (value: unknown) => string
+}
+
+/** A parameter that the driver has to write, since only it will learn the type. */
+export class DriverValue {
+  constructor(readonly value: unknown) {}
+}
+
+/** What a column type that reads and writes a whole cell at once is made of. */
 export interface Scalar<A> {
   readonly name: string
   /** What NULL becomes in a class's primitive property. */
@@ -27,10 +48,23 @@ export interface Scalar<A> {
   readonly fromText: (column: ServerColumn) => (text: string) => A | Refusal
   /** `fromValue` gives the same as `fromText` for a cell that arrives as a number or a boolean. */
   readonly readsDecoded?: boolean
+  /** It reads with the driver's parser. */
+  readonly usesParser?: boolean
   /** Reads a value of a plain object or of a JSON document. */
   readonly fromValue: (value: unknown) => A | Refusal
   /** Reads a value of a JSON document, where that differs. */
   readonly fromJson?: (value: unknown) => A | Refusal
+  /** Picks the writer of a column's text, or of a parameter's. It gets any value, since JavaScript checks none. */
+  readonly toText: (column: TargetColumn | undefined) => (value: unknown) => string | DriverValue | Refusal
+  /** Writes a value as JSON. `jsonb` keeps a number's value, but not how it was written. */
+  readonly toJson: (value: unknown, isJsonb: boolean) => string | Refusal
+  /** A column's scale may round its values. */
+  readonly mayRound?: boolean
+  /**
+   * Whether it reads this type as the server renders it, so that only that form reads back equal. Where this is
+   * absent, that holds for the types that rowfold does not parse.
+   */
+  readonly readsRendering?: (type: SqlType) => boolean
 }
 
 /** The reader of text that needs no check. */
@@ -58,4 +92,24 @@ export function readingText<A>(
     fromText: () => read,
     fromValue: (value) => (typeof value === 'string' ? read(value) : WRONG_KIND),
   }
+}
+
+/** The refusal of text that the server would reject or change. */
+export const NOT_STORABLE = new Refusal(
+  'text with a NUL or half of a surrogate pair',
+  'remove them, or store bytes',
+)
+
+/** The two writers of a type that writes a string by one rule, which gives the text or refuses it. */
+export function writingText(
+  write: (text: string) => string | Refusal,
+): Pick<Scalar<unknown>, 'toText' | 'toJson'> {
+  const toText = (value: unknown): string | Refusal =>
+    typeof value !== 'string' ? WRONG_KIND : isStorable(value) ? write(value) : NOT_STORABLE
+  return { toText: () => toText, toJson: (value) => asJsonString(toText(value)) }
+}
+
+/** Text as a JSON string. A refusal stays as it is. */
+export function asJsonString(text: string | Refusal): string | Refusal {
+  return typeof text === 'string' ? JSON.stringify(text) : text
 }

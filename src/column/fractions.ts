@@ -49,6 +49,20 @@ function doubleFromValue(value: unknown): number | Refusal {
   return value instanceof JsonNumber ? doubleFromJson(value.text) : WRONG_KIND
 }
 
+// The shortest digits of a large whole double are not its value, and only a float would read them as that.
+function exactDigits(value: unknown): string | Refusal {
+  if (typeof value !== 'number') return WRONG_KIND
+  return Number.isInteger(value) && !Number.isSafeInteger(value) ? String(BigInt(value)) : String(value)
+}
+
+function floatDigits(value: unknown): string | Refusal {
+  return typeof value !== 'number' ? WRONG_KIND : Object.is(value, -0) ? '-0' : String(value)
+}
+
+// JSON has no NaN and no infinities. The server writes them as strings too.
+const asJsonNumber = (text: string | Refusal): string | Refusal =>
+  typeof text === 'string' && /[NI]/.test(text) ? `"${text}"` : text
+
 function floating(name: string): ColumnType<number> {
   return columnType({
     name,
@@ -57,6 +71,15 @@ function floating(name: string): ColumnType<number> {
     fromText: ({ type }) => (type.family === 'float' ? doubleFromFloat : doubleFromText),
     readsDecoded: true,
     fromValue: doubleFromValue,
+    toText: (column) => (column?.type.family === 'float' ? floatDigits : exactDigits),
+    // `doubleFromJson` takes plain digits within the range of `int8` as they stand.
+    toJson: (value) =>
+      asJsonNumber(
+        typeof value === 'number' && value !== 0 && Math.abs(value) <= 2 ** 63
+          ? exactDigits(value)
+          : floatDigits(value),
+      ),
+    mayRound: true,
   })
 }
 
@@ -73,10 +96,27 @@ function decimalFromValue(value: unknown): string | Refusal {
   return value instanceof JsonNumber ? value.text : WRONG_KIND
 }
 
+const PLAIN = /^(?:(?!-[0.]*$)-?(?:0|[1-9]\d*)(?:\.\d+)?|NaN|-?Infinity)$/
+const NOT_PLAIN = new Refusal(
+  'a number in a form that the server would change',
+  'write plain digits, as in 1000.50',
+)
+const NO_STRING = new Refusal(undefined, "pass the digits as a string, as in '19.99'")
+
+/** `isKept`: what it is written to keeps an exponent and the sign of zero, or may. */
+function decimalToText(value: unknown, isKept: boolean): string | Refusal {
+  if (typeof value !== 'string') return NO_STRING
+  if (PLAIN.test(value)) return value
+  return !NUMBER.test(value) ? NOT_A_NUMBER : isKept && !/^-?0\d/.test(value) ? value : NOT_PLAIN
+}
+
 /** Any number column as text, digit for digit. */
 export const decimal: ColumnType<string> = columnType({
   name: 'decimal',
   families: FAMILIES,
   fromText: ({ type }) => (type.family === 'custom' ? decimalFromValue : identity),
   fromValue: decimalFromValue,
+  toText: (column) => (value) => decimalToText(value, !column || column.type.family === 'float'),
+  toJson: (value, isJsonb) => asJsonNumber(decimalToText(value, !isJsonb)),
+  readsRendering: ({ family }) => family === 'float' || family === 'custom',
 })

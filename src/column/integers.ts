@@ -37,6 +37,10 @@ function bounded(name: string, min: number, max: number, wider: string): ColumnT
     if (typeof whole === 'object') return whole
     return whole >= min && whole <= max ? Number(whole) : outOfRange
   }
+  const toText = (value: unknown): string | Refusal => {
+    const whole = typeof value === 'number' ? fit(wholeFromValue(value)) : WRONG_KIND
+    return typeof whole === 'number' ? String(whole) : whole
+  }
   return columnType({
     name,
     zero: 0,
@@ -47,6 +51,8 @@ function bounded(name: string, min: number, max: number, wider: string): ColumnT
       typeof value === 'number' && value >= min && value <= max && Number.isInteger(value)
         ? value
         : fit(wholeFromValue(value)),
+    toText: () => toText,
+    toJson: toText,
   })
 }
 
@@ -72,6 +78,14 @@ function longFromInteger(text: string): bigint {
   return Number.isNaN(fast) ? BigInt(text) : bigIntOf(fast)
 }
 
+const NO_BIGINT = new Refusal(undefined, 'pass a bigint, as in 1n')
+
+function longToText(value: unknown): string | Refusal {
+  if (typeof value !== 'bigint') return NO_BIGINT
+  const text = String(value)
+  return text.length > MOST_DIGITS ? TOO_LONG : text
+}
+
 /** A whole number of any size, from an integer or `numeric` column. */
 export const long: ColumnType<bigint> = columnType({
   name: 'long',
@@ -80,4 +94,6 @@ export const long: ColumnType<bigint> = columnType({
   fromText: ({ type }) => (type.family === 'integer' ? longFromInteger : longFromValue),
   readsDecoded: true,
   fromValue: (value) => (typeof value === 'bigint' ? value : longFromValue(value)),
+  toText: () => longToText,
+  toJson: longToText,
 })

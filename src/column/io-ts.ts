@@ -10,6 +10,7 @@ import { kindOf } from './values.js'
 
 interface AnyDecoder {
   readonly name?: string
+  readonly encode?: (value: unknown) => unknown
   readonly decode: (value: unknown) => Either<DecodeError | Errors, unknown>
 }
 
@@ -17,13 +18,19 @@ interface AnyDecoder {
 export function scalarOfDecoder(candidate: unknown): Scalar<unknown> | undefined {
   const decoder = candidate as AnyDecoder | null | undefined
   if (typeof decoder?.decode !== 'function') return undefined
-  return validating(decoder.name ?? 'a value for the io-ts decoder', 'the io-ts decoder', (value) => {
+  const validate = (value: unknown): unknown => {
     const result = decoder.decode(value)
     if (result._tag === 'Right') return result.right
     return refusalOf(
       Array.isArray(result.left) ? result.left.map(issueOfCodec) : issuesOfDecoder(result.left),
     )
-  })
+  }
+  return validating(
+    decoder.name ?? 'a value for the io-ts decoder',
+    'the io-ts decoder',
+    validate,
+    decoder.encode?.bind(decoder),
+  )
 }
 
 /** What each error of `decodeErrorOf` stands for, should it come back through `field`. */

@@ -1,6 +1,6 @@
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
-import { Refusal } from '../text/refusal.js'
-import { columnType, identity, readingText, type ColumnType } from './column-type.js'
+import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { columnType, identity, readingText, writingText, type ColumnType } from './column-type.js'
 
 /** Text, an enum, a `uuid`, or a type that JavaScript has no value for, such as `interval` or `inet`. */
 export const string: ColumnType<string> = columnType({
@@ -8,20 +8,23 @@ export const string: ColumnType<string> = columnType({
   zero: '',
   families: ['text', 'uuid', 'other'],
   ...readingText(identity),
+  ...writingText(identity),
 })
 
 const UNPAD = 'char(n) pads with spaces, so cast the column to text'
 const NOT_ONE_CHARACTER = new Refusal('text that is not one character long', 'use string')
 const PADDED_CHARACTER = new Refusal('a character with padding after it', UNPAD)
 
+const oneCharacter = (text: string): string | Refusal =>
+  /^.$/su.test(text) ? text : /^. +$/su.test(text) ? PADDED_CHARACTER : NOT_ONE_CHARACTER
+
 /** Text of one character. */
 export const char: ColumnType<string> = columnType({
   name: 'char',
   zero: '\0',
   families: ['text'],
-  ...readingText((text) =>
-    /^.$/su.test(text) ? text : /^. +$/su.test(text) ? PADDED_CHARACTER : NOT_ONE_CHARACTER,
-  ),
+  ...readingText(oneCharacter),
+  ...writingText(oneCharacter),
 })
 
 const PADDED = new Refusal('a listed value with padding after it', UNPAD)
@@ -34,12 +37,13 @@ export function unlisted(text: string, listed: { has(text: string): boolean }, a
 /** Text or an enum that is one of the given values. */
 export function literal<const V extends readonly [string, ...string[]]>(...values: V): ColumnType<V[number]> {
   const allowed = new Set<string>(values)
+  const listed = (text: string): string | Refusal =>
+    allowed.has(text) ? text : unlisted(text, allowed, 'add it to literal(...), or use string')
   return columnType<V[number]>({
     name: values.map((value) => JSON.stringify(String(value))).join(' | '),
     families: ['text'],
-    ...readingText((text) =>
-      allowed.has(text) ? text : unlisted(text, allowed, 'add it to literal(...), or use string'),
-    ),
+    ...readingText(listed),
+    ...writingText(listed),
   })
 }
 
@@ -56,10 +60,19 @@ export const uuid: ColumnType<UUID> = columnType({
   families: ['uuid', 'text'],
   fromText: (column) => (column.type.family === 'uuid' ? (text) => text as UUID : anyUUID.fromText(column)),
   fromValue: anyUUID.fromValue,
+  ...writingText(lowerCaseUUID),
 })
 
 /** A converter for `mapWith` and `@MapWith`, with the same rule as `uuid`. */
 export const stringToUUID = (value: string): Either<unknown, UUID> => {
   const read = anyUUID.fromValue(value)
   return read instanceof Refusal ? left('not a UUID in the 8-4-4-4-12 form') : right(read)
+}
+
+const NOT_LOWER_CASE = new Refusal('text that is not a UUID in lower case', 'make it with stringToUUID')
+
+/** The value if it is a `UUID`, which reads back as it is. */
+export function lowerCaseUUID(value: unknown): UUID | Refusal {
+  const read = anyUUID.fromValue(value)
+  return read === value || read === WRONG_KIND ? read : NOT_LOWER_CASE
 }

@@ -1,6 +1,6 @@
 import { Refusal, WRONG_KIND } from '../text/refusal.js'
-import { fastMillis, formatMoment, parseMoment } from '../text/time.js'
-import { columnType, type ColumnType, type Scalar } from './column-type.js'
+import { fastMillis, formatMoment, parseMoment, serverForm } from '../text/time.js'
+import { asJsonString, columnType, writingText, type ColumnType, type Scalar } from './column-type.js'
 
 /** A date from the server in a form that cannot be read safely, since day and month may be swapped. */
 export const OTHER_DATE_STYLE = new Refusal('a date in a DateStyle other than ISO', "set DateStyle to 'ISO'")
@@ -11,12 +11,17 @@ const BEYOND_DATE = new Refusal('a year beyond the range of a Date', 'use isoTim
 const INVALID_DATE = new Refusal('an invalid Date')
 const TOO_FINE = new Refusal('a time finer than a microsecond', 'use string')
 const AMBIGUOUS_DAY = new Refusal('a Date, whose day depends on the driver', 'select the date as text')
+const OTHER_FORM = new Refusal(
+  'ISO text that would read back in another form',
+  'write it in UTC with six fraction digits and a Z, or use timestamp',
+)
+const NOT_A_DAY = new Refusal('text that is not a day in the form YYYY-MM-DD', 'a date has no time of day')
 
 const LAST_DATE = 8.64e15
 const isInfinite = (text: string): boolean => text === 'infinity' || text === '-infinity'
 
 function timeType<A>(
-  scalar: Pick<Scalar<A>, 'name' | 'families'>,
+  scalar: Pick<Scalar<A>, 'name' | 'families' | 'toText' | 'toJson'>,
   fromText: (text: string, malformed: Refusal) => A | Refusal,
   fromDate: (date: Date) => A | Refusal,
   fromTimestamptz?: (text: string) => A | Refusal,
@@ -38,6 +43,27 @@ function timeType<A>(
   })
 }
 
+/** `isStored` is false for a parameter, which is not read back. */
+function writingIso(
+  isoOf: (value: unknown, isStored: boolean) => string | Refusal,
+): Pick<Scalar<unknown>, 'toText' | 'toJson'> {
+  return {
+    toText: (column) => (value) => {
+      const iso = isoOf(value, column !== undefined)
+      return typeof iso === 'string' ? serverForm(iso) : iso
+    },
+    toJson: (value) => asJsonString(isoOf(value, true)),
+  }
+}
+
+function isoOfDate(value: unknown): string | Refusal {
+  return !(value instanceof Date)
+    ? WRONG_KIND
+    : Number.isNaN(value.getTime())
+      ? INVALID_DATE
+      : value.toISOString()
+}
+
 function dateFromText(text: string, malformed: Refusal): Date | Refusal {
   const moment = parseMoment(text)
   if (!moment) return isInfinite(text) ? INFINITE : malformed
@@ -47,7 +73,7 @@ function dateFromText(text: string, malformed: Refusal): Date | Refusal {
 
 /** A `timestamptz`, or a `timestamp` or `date` taken as UTC, cut to milliseconds. */
 export const timestamp: ColumnType<Date> = timeType(
-  { name: 'timestamp', families: ['timestamp', 'date'] },
+  { name: 'timestamp', families: ['timestamp', 'date'], ...writingIso(isoOfDate) },
   dateFromText,
   (date) => date,
   (text) => {
@@ -62,9 +88,14 @@ function isoFromText(text: string, malformed: Refusal): string | Refusal {
   return Number.isInteger(moment.micros) ? formatMoment(moment) : TOO_FINE
 }
 
+function canonicalIso(value: unknown, isStored: boolean): string | Refusal {
+  const iso = typeof value === 'string' ? isoFromText(value, NOT_ISO) : WRONG_KIND
+  return isStored && typeof iso === 'string' && iso !== value ? OTHER_FORM : iso
+}
+
 /** The columns of `timestamp`, as ISO text in UTC with microseconds. `infinity` and `-infinity` pass. */
 export const isoTimestamp: ColumnType<string> = timeType(
-  { name: 'isoTimestamp', families: ['timestamp', 'date'] },
+  { name: 'isoTimestamp', families: ['timestamp', 'date'], ...writingIso(canonicalIso) },
   isoFromText,
   (date) => date.toISOString().replace('Z', '000Z'),
 )
@@ -75,7 +106,11 @@ function dayFromText(text: string, malformed: Refusal): string | Refusal {
 
 /** A `date` as `'YYYY-MM-DD'`, with ` BC` after it where that applies. `infinity` and `-infinity` pass. */
 export const localDate: ColumnType<string> = timeType<string>(
-  { name: 'localDate', families: ['date'] },
+  {
+    name: 'localDate',
+    families: ['date'],
+    ...writingText((text) => (/^(?:0\d{4}|0000)/.test(text) ? NOT_A_DAY : dayFromText(text, NOT_A_DAY))),
+  },
   dayFromText,
   () => AMBIGUOUS_DAY,
 )

@@ -1,13 +1,23 @@
-import { Thrown, WRONG_KIND } from '../text/refusal.js'
-import { detached } from '../text/strings.js'
-import { columnType, identity, type ColumnType, type Scalar } from './column-type.js'
+import { Refusal, Thrown, WRONG_KIND } from '../text/refusal.js'
+import { detached, isStorable } from '../text/strings.js'
+import {
+  columnType,
+  DriverValue,
+  identity,
+  NOT_STORABLE,
+  writingText,
+  type ColumnType,
+  type Scalar,
+} from './column-type.js'
 import { OTHER_DATE_STYLE } from './time.js'
-import { digitsOf, isJsonText, plainValueOf } from './values.js'
+import { areEqual, digitsOf, isJsonText, plainValueOf } from './values.js'
 
 /** Any column, as the text that the server sent. */
 export const raw: ColumnType<string> = columnType({
   name: 'raw',
   fromText: () => identity,
+  ...writingText(identity),
+  readsRendering: ({ family }) => family !== 'text',
   fromValue: (value) => {
     if (isJsonText(value)) return detached(value.text)
     if (typeof value === 'number') return digitsOf(value)
@@ -26,6 +36,8 @@ const holdsDate = (value: unknown): boolean =>
 /** Reads a cell with the driver's parser. */
 export const untyped: Scalar<unknown> = {
   name: 'unknown',
+  usesParser: true,
+  readsRendering: () => false,
   fromText: ({ type, parse }) => {
     const { family } = type.element ?? type
     const isDate = family === 'date' || family === 'timestamp'
@@ -37,11 +49,48 @@ export const untyped: Scalar<unknown> = {
         const isMisread = family === 'custom' && holdsDate(value) && STARTS_WITH_DAY_OR_MONTH.test(text)
         return isMisread ? OTHER_DATE_STYLE : value
       } catch (cause) {
-        return new Thrown("the sql instance's parser", cause)
+        return new Thrown("the driver's parser threw on", cause)
       }
     }
   },
   fromValue: plainValueOf,
+  toText: (column) => (value) => {
+    if (!column) return new DriverValue(value)
+    if (column.type.family === 'json') return stringify(value)
+    try {
+      const text = column.serialize(value)
+      return isStorable(text) ? text : NOT_STORABLE
+    } catch (cause) {
+      return new Thrown("the driver's serializer threw on", cause)
+    }
+  },
+  toJson: stringify,
+}
+
+const NOT_JSON = new Refusal(
+  'a value that JSON would change, such as a bigint, a Date or NaN',
+  'map the document with json(struct(...))',
+)
+
+/** A value as JSON, if `JSON.parse` makes an equal one of that. */
+function stringify(value: unknown): string | Refusal {
+  const text = jsonOf(value)
+  return typeof text !== 'string' || areEqual(JSON.parse(text), value) ? text : NOT_JSON
+}
+
+/** `JSON.stringify`, unless it fails or writes what the server cannot store. */
+export function jsonOf(value: unknown): string | Refusal {
+  try {
+    const text = JSON.stringify(value) as string | undefined
+    // It escapes a surrogate only if that stands alone.
+    return text === undefined
+      ? NOT_JSON
+      : /\\u(?:0000|d[89a-f])/.test(text.replaceAll('\\\\', ''))
+        ? NOT_STORABLE
+        : text
+  } catch {
+    return NOT_JSON
+  }
 }
 
 /** Any column, as the driver parses it. It is not checked, and may lose digits. */

@@ -1,4 +1,6 @@
 // How the values of plain objects and JSON documents are told apart and shown.
+import { Buffer } from 'node:buffer'
+import { isDeepStrictEqual } from 'node:util'
 import { parseDecimal } from '../text/digits.js'
 import { JsonContainer, JsonNumber } from '../text/json.js'
 import { Refusal } from '../text/refusal.js'
@@ -48,4 +50,23 @@ export function digitsOf(value: number): string | Refusal {
   if (Number.isSafeInteger(value) || !Number.isFinite(value)) return text
   const isShort = !Number.isInteger(value) && (parseDecimal(text)?.digits.length ?? 0) <= SAFE_DIGITS
   return isShort ? text : MAY_BE_ROUNDED
+}
+
+/** Whether a value is an object of no class. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false
+  const prototype: unknown = Object.getPrototypeOf(value)
+  return prototype === null || Object.getPrototypeOf(prototype) === null
+}
+
+/** Whether two values hold the same data. A property that is `undefined` counts as absent. */
+export function areEqual(a: unknown, b: unknown): boolean {
+  if (typeof a !== 'object' || typeof b !== 'object') return a === b || Object.is(a, b)
+  if (a instanceof Uint8Array && b instanceof Uint8Array) return Buffer.compare(a, b) === 0
+  if (Array.isArray(a) && Array.isArray(b))
+    return a.length === b.length && a.every((item, index) => areEqual(item, b[index]))
+  if (!isPlainObject(a) || !isPlainObject(b)) return isDeepStrictEqual(a, b)
+  const own = (object: Record<string, unknown>, key: string): unknown =>
+    Object.hasOwn(object, key) ? object[key] : undefined
+  return Object.keys({ ...a, ...b }).every((key) => areEqual(own(a, key), own(b, key)))
 }

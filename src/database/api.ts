@@ -4,10 +4,13 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { PostgresTemplate } from '../driver/postgres/types.js'
 import type { DbError } from '../error/errors.js'
 import type { Mapper } from '../mapper/mapper.js'
-import type { TransactionOptions } from './transaction.js'
+import type { TransactionOptions } from '../session/transaction.js'
+import type { Changes, New, On, Rows, Table, Where } from '../table/table.js'
 
 /** Plain text, a postgres.js template, or text with `$1`, `$2` and its values. */
 type Query = [query: string | PostgresTemplate] | [text: string, parameters: readonly unknown[]]
+
+type Checked = [...Query, mapper: Mapper<unknown>] | [table: Table<unknown, unknown, unknown, unknown>]
 
 /** Runs queries. A task does nothing until it is run, and each run sends its query anew. */
 export interface Database {
@@ -32,12 +35,37 @@ export interface Database {
   queryForStream<A>(
     ...args: [...Query, mapper: Mapper<A>, options?: { readonly batchSize?: number }]
   ): AsyncIterable<Either<DbError, A>>
-  /** Checks the mapper against the query's columns, and does not run the query. */
-  check(...args: [...Query, mapper: Mapper<unknown>]): TaskEither<DbError, void>
+  /** Checks a mapper against a query's columns, or a table against the real one. It runs and writes nothing. */
+  check(...args: Checked): TaskEither<DbError, void>
   /** The number of affected rows. Plain text may hold several statements, whose counts add up. */
   update(...args: Query): TaskEither<DbError, number>
   /** One count for each set of values. The statements are pipelined, and all or none take effect. */
   batchUpdate(text: string, parameters: Iterable<readonly unknown[]>): TaskEither<DbError, number[]>
+  /** Stores a value, and gives the stored row with its generated properties. */
+  insert<A, K, G, O>(table: Table<A, K, G, O>, value: NoInfer<New<A, G, O>>): TaskEither<DbError, A>
+  /** Stores all values or none, from any iterable and in bounded memory, and gives their number. */
+  insertAll<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<New<A, G, O>>>,
+  ): TaskEither<DbError, number>
+  /** `insert`, but where a row has the same `on` properties, or else the same key, it sets that row's given columns. */
+  upsert<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    value: NoInfer<New<A, G, O>>,
+    options?: NoInfer<On<A>>,
+  ): TaskEither<DbError, A>
+  /** `upsert` for all values or none. Of two values with one key, the last is kept. */
+  upsertAll<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<New<A, G, O>>>,
+    options?: NoInfer<On<A>>,
+  ): TaskEither<DbError, number>
+  /** Sets the properties that are not `undefined` in the one row that matches all of `where`, and gives that row. */
+  patch<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    where: NoInfer<Where<A, K>>,
+    changes: NoInfer<Changes<A, G>>,
+  ): TaskEither<DbError, Option<A>>
   /**
    * Commits on `Right`. Rolls back on `Left`, on a throw and after any failed statement. Nested, it is a
    * savepoint, and until it ends any other use of the enclosing `tx` is a `QueryFailed`.
@@ -48,4 +76,64 @@ export interface Database {
   ): TaskEither<E | DbError, A>
   /** The same database. An abort cancels its queries with a `QueryFailed` of code `57014`. */
   withSignal(signal: AbortSignal): Database
+  /** The same methods for `async` code. */
+  readonly promises: PromiseDatabase
+}
+
+/**
+ * Every method of `Database` for `async` code. A call starts at once, and rejects with a `RowfoldError`.
+ *
+ * @example
+ * const user = await db.promises.queryForOption('select * from users where id = $1', [id], User)
+ */
+export interface PromiseDatabase {
+  /** All values; `[]` for none. More than `maxRows` rows are a `ResultTooLarge`. */
+  queryForList<A>(...args: [...Query, mapper: Mapper<A>]): Promise<A[]>
+  /** Exactly one value, counted after folding; else an `IncorrectResultSize`. */
+  queryForObject<A>(...args: [...Query, mapper: Mapper<A>]): Promise<A>
+  /** At most one value, counted after folding; else an `IncorrectResultSize`. */
+  queryForOption<A>(...args: [...Query, mapper: Mapper<A>]): Promise<A | undefined>
+  /** `queryForList`, with `orElse()` where there are no rows. Errors stay errors. */
+  queryForListOrElseGet<A>(...args: [...Query, mapper: Mapper<A>, orElse: () => A[]]): Promise<A[]>
+  /** `queryForObject`, with `orElse()` where there are no rows. Errors stay errors. */
+  queryForObjectOrElseGet<A, B>(...args: [...Query, mapper: Mapper<A>, orElse: () => B]): Promise<A | B>
+  /**
+   * Values through a cursor, in bounded memory. An error is thrown in the loop, and leaving the loop frees the
+   * connection. Only neighbouring rows fold, so order by the key. `batchSize` is 1000 by default.
+   */
+  queryForStream<A>(
+    ...args: [...Query, mapper: Mapper<A>, options?: { readonly batchSize?: number }]
+  ): AsyncIterable<A>
+  /** Checks a mapper against a query's columns, or a table against the real one. It runs and writes nothing. */
+  check(...args: Checked): Promise<void>
+  /** The number of affected rows. Plain text may hold several statements, whose counts add up. */
+  update(...args: Query): Promise<number>
+  /** One count for each set of values. The statements are pipelined, and all or none take effect. */
+  batchUpdate(text: string, parameters: Iterable<readonly unknown[]>): Promise<number[]>
+  /** Stores a value, and gives the stored row with its generated properties. */
+  insert<A, K, G, O>(table: Table<A, K, G, O>, value: NoInfer<New<A, G, O>>): Promise<A>
+  /** Stores all values or none, from any iterable and in bounded memory, and gives their number. */
+  insertAll<A, K, G, O>(table: Table<A, K, G, O>, values: Rows<NoInfer<New<A, G, O>>>): Promise<number>
+  /** `insert`, but where a row has the same `on` properties, or else the same key, it sets that row's given columns. */
+  upsert<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    value: NoInfer<New<A, G, O>>,
+    options?: NoInfer<On<A>>,
+  ): Promise<A>
+  /** `upsert` for all values or none. Of two values with one key, the last is kept. */
+  upsertAll<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<New<A, G, O>>>,
+    options?: NoInfer<On<A>>,
+  ): Promise<number>
+  /** Sets the properties that are not `undefined` in the one row that matches all of `where`, and gives that row. */
+  patch<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    where: NoInfer<Where<A, K>>,
+    changes: NoInfer<Changes<A, G>>,
+  ): Promise<A | undefined>
+  /** Commits when the work resolves. Rolls back and rethrows when it rejects. Nested, it is a savepoint. */
+  transaction<A>(work: (tx: PromiseDatabase) => Promise<A>, options?: TransactionOptions): Promise<A>
+  /** The same database. An abort cancels its queries with the code `57014`. */
+  withSignal(signal: AbortSignal): PromiseDatabase
 }

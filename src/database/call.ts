@@ -1,15 +1,16 @@
 // Takes a method's arguments apart: the query in any of its three forms, the mapper, and what follows.
 import { Abort } from '../driver/abort.js'
 import type { Statement, Template } from '../driver/driver.js'
-import type { QueryFailed } from '../error/errors.js'
+import type { DbError, QueryFailed } from '../error/errors.js'
 import { badArgument } from '../error/failure.js'
 import { isMapper } from '../mapper/mapper.js'
-import type { Context } from './session.js'
+import type { Context } from '../session/session.js'
+import { withParams } from '../session/values.js'
 
 /** A method's arguments. */
 export interface Call {
   /** The statement for one run, or why there is none. */
-  readonly build: () => Statement | QueryFailed
+  readonly build: () => Statement | DbError
   /** The caller's context, with a template's own signal added. */
   readonly context: Context
   readonly mapper: unknown
@@ -28,8 +29,9 @@ export function callOf(context: Context, args: readonly unknown[], most: number)
   const template = templateOf(context, args[0], values, isMisplaced)
   if ('_tag' in template) return { build: () => template, context, mapper, extra }
 
-  const build = (): Statement | QueryFailed => {
-    const built = template.build()
+  const build = (): Statement | DbError => {
+    const given = template.build()
+    const built = '_tag' in given ? given : withParams(given)
     if ('_tag' in built || !built.isScript || (most === 0 && built.values.length === 0)) return built
     return { text: built.text, values: built.values, isReused: built.isReused, isScript: false }
   }

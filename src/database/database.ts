@@ -9,14 +9,19 @@ import type { DbError, QueryFailed } from '../error/errors.js'
 import { badArgument, badCount, badOption } from '../error/failure.js'
 import { plansOf } from '../mapper/mapper.js'
 import type { PlanCache } from '../read/plans.js'
-import type { Database } from './api.js'
+import { checkTable, flawOfTable } from '../table/bound-table.js'
+import { bulkOf } from '../table/bulk.js'
+import { insertOf, patchRow } from '../table/single.js'
+import { TableSpec } from '../table/table.js'
+import type { Database, PromiseDatabase } from './api.js'
 import { callOf, type Call } from './call.js'
-import { Cursor } from './cursor.js'
-import { checkOf, listOf, type Size } from './rows.js'
-import { obstacleIn, runIfAllowed, Session, type Context } from './session.js'
-import { Stream } from './stream.js'
-import { transact } from './transaction.js'
-import { batchOf, setsOf, updateOf } from './updates.js'
+import { promisesOf } from './promises.js'
+import { Cursor } from '../session/cursor.js'
+import { checkOf, listOf, type Size } from '../session/rows.js'
+import { obstacleIn, runIfAllowed, Session, type Context } from '../session/session.js'
+import { Stream } from '../session/stream.js'
+import { transact } from '../session/transaction.js'
+import { batchOf, setsOf, updateOf } from '../session/updates.js'
 
 /** The options of `database`. */
 export interface DatabaseOptions {
@@ -66,7 +71,11 @@ function databaseOn(context: Context): Database {
     return list(call, size, (values: A[]) => (values.length === 0 ? (orElse as () => B)() : pick(values)))
   }
 
+  let promises: PromiseDatabase | undefined
   const methods: Database = {
+    get promises() {
+      return (promises ??= promisesOf(methods))
+    },
     queryForList: (...args) => list(callOf(context, args, 1), 'any', identity<never[]>),
     queryForObject: (...args) => list(callOf(context, args, 1), 'one', first<never>),
     queryForOption: (...args) => list(callOf(context, args, 1), 'optional', head<never>),
@@ -76,7 +85,10 @@ function databaseOn(context: Context): Database {
       const call = callOf(context, args, 2)
       return { [Symbol.asyncIterator]: () => new Stream(() => openCursor(call)) }
     },
-    check: (...args) => reading(callOf(context, args, 1), checkOf),
+    check: (...args) =>
+      args[0] instanceof TableSpec
+        ? onTable(args[0], (spec) => runIfAllowed(context, () => checkTable(context, spec)))
+        : reading(callOf(context, args, 1), checkOf),
     update: (...args) => sending(callOf(context, args, 0), updateOf),
     batchUpdate: (text, parameters) => {
       const readSets = setsOf(parameters)
@@ -86,6 +98,15 @@ function databaseOn(context: Context): Database {
         return sets._tag === 'Left' ? sets : batchOf(context, text, sets.right)
       }
     },
+    insert: (table, value) =>
+      onTable(table, (spec) => runIfAllowed(context, () => insertOf(context, spec, value))),
+    upsert: (table, value, options) =>
+      onTable(table, (spec) => runIfAllowed(context, () => insertOf(context, spec, value, { options }))),
+    patch: (table, where, changes) =>
+      onTable(table, (spec) => runIfAllowed(context, () => patchRow(context, spec, where, changes))),
+    insertAll: (table, values) => onTable(table, (spec) => bulkOf(context, spec, values)),
+    upsertAll: (table, values, options) =>
+      onTable(table, (spec) => bulkOf(context, spec, values, { options })),
     transaction: (work, options) => () =>
       transact(context, (inside) => runWork(work, databaseOn(inside)), options ?? {}),
     withSignal: (signal) => {
@@ -107,10 +128,9 @@ function sending<A>(
   return () => {
     const statement = build()
     if (!('_tag' in statement)) return runIfAllowed(context, () => run(context, statement))
-    // A value that cannot be sent fails a transaction, as a value that the server refuses does.
-    return Promise.resolve(
-      left(statement.code === 'INVALID_ARGUMENT' ? statement : context.session.fail(statement)),
-    )
+    // An undefined value fails a transaction, in a template as it does among the values of a text.
+    const isOfValue = statement._tag === 'QueryFailed' && statement.code === 'UNDEFINED_VALUE'
+    return Promise.resolve(left(isOfValue ? context.session.fail(statement) : statement))
   }
 }
 
@@ -124,6 +144,17 @@ function reading<A>(
     const flaw = plans.flaw()
     return flaw ? Promise.resolve(left(flaw)) : run(context, statement, plans)
   })
+}
+
+/** A task on a table. An ill-formed one is refused before anything is sent. */
+function onTable<A>(
+  table: unknown,
+  run: (spec: TableSpec) => Promise<Either<DbError, A>>,
+): TaskEither<DbError, A> {
+  return () => {
+    const flaw = flawOfTable(table)
+    return flaw ? Promise.resolve(left(flaw)) : run(table as TableSpec)
+  }
 }
 
 function openCursor<A>({ build, context, mapper, extra }: Call): Cursor<A> | DbError {

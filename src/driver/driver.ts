@@ -1,4 +1,4 @@
-// What rowfold needs of a PostgreSQL driver. No method throws or rejects: a failure is a part of its answer.
+// What rowfold needs of a PostgreSQL driver. A request never rejects: a failure is a part of its answer.
 import type { QueryFailed } from '../error/errors.js'
 import type { Abort } from './abort.js'
 
@@ -10,6 +10,11 @@ export interface Statement {
   readonly isReused: boolean
   /** The text has no values, and may hold several statements. */
   readonly isScript?: boolean
+}
+
+/** A value that must reach the server as exactly this text, or as NULL. The server still infers its type. */
+export class ExactText {
+  constructor(readonly text: string | null) {}
 }
 
 /** A driver's own form of a query, such as a tagged template. */
@@ -31,6 +36,8 @@ export interface ResultColumn {
   readonly parse: ((text: string) => unknown) | undefined
   /** A driver gives `int2` and `int4` cells as numbers, `bool` cells as booleans, and all others as text. */
   readonly isDecoded: boolean
+  /** The driver has yet to look up its type, and `parse` is a guess. `describe` does that. */
+  readonly isUnresolved?: boolean
 }
 
 /** Takes a result's rows as they arrive. Its methods must not throw. */
@@ -72,6 +79,8 @@ export type Ending = Pick<Answer, 'error' | 'isLost'>
 
 /** A pool, or one connection. */
 export interface Driver {
+  /** Is the same for all the drivers of one pool. What is known of the database's catalog is cached under it. */
+  readonly pool: object
   /** Each statement may run on another connection. */
   readonly isPool: boolean
   /** It belongs to a transaction that the driver itself began and will end. */
@@ -87,6 +96,10 @@ export interface Driver {
   describe(statement: Statement, abort: Abort | undefined): Promise<Answer>
   /** Pipelines statements inside a transaction, up to the first that fails. */
   batch(statements: readonly Statement[], abort: Abort | undefined): Promise<Answer>
+  /** Runs `copy … from stdin` with this data, inside a transaction. */
+  copy(text: string, data: string, abort: Abort | undefined): Promise<Answer>
+  /** How `unknown` writes a value to a column of this type. This alone may throw. */
+  serialize(value: unknown, typeId: number): string
 
   /** Whether a transaction is open, be it one that the caller began by hand. */
   isInTransaction(abort: Abort | undefined): Promise<boolean | QueryFailed>

@@ -9,6 +9,11 @@ export class Turns {
   private blocker: Promise<unknown> | undefined
   private whenIdle: (() => void) | undefined
 
+  /** Resolves once no request has to be alone. */
+  async free(): Promise<void> {
+    while (this.blocker) await this.blocker
+  }
+
   /** Sends a request that may be pipelined with others, after those that have to be alone. */
   shared(send: () => Promise<Answer>): Promise<Answer> {
     if (this.blocker) return this.alone(undefined, send)

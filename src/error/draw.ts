@@ -33,11 +33,6 @@ function drawError(error: DbError, showsValues: boolean): string {
   }
 }
 
-/** Gives an `Error` to throw, with `draw`'s text as its message and the error as its `cause`. */
-export function toError(error: DbError): Error {
-  return new Error(draw(error), { cause: error })
-}
-
 function drawFaults(first: MappingError, showsValues: boolean): string {
   const faults = [first, ...first.also]
   const pathWidth = faults.reduce((width, fault) => Math.max(width, drawPath(fault.path).length), 0)

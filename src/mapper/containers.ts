@@ -32,3 +32,13 @@ export function json<A>(document: CellReader<A> | Mapper<A>): ColumnType<A> {
 export function array<A>(element: CellReader<A> | Mapper<A>): ColumnType<A[]> {
   return containerType({ _tag: 'array', inner: innerNode(element) })
 }
+
+/**
+ * A JSON object with any keys, all of whose values are of one type.
+ *
+ * @example
+ * field(record(decimal)) // { "EUR": 1.10, "USD": 1.25 }
+ */
+export function record<A>(value: CellReader<A> | Mapper<A>): ColumnType<Record<string, A>> {
+  return containerType({ _tag: 'record', inner: innerNode(value) })
+}

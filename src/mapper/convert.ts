@@ -1,5 +1,6 @@
 // Combinators that change what a mapper gives.
 import type { Either } from 'fp-ts/lib/Either.js'
+import { lowerCaseUUID, stringToUUID } from '../column/text.js'
 import { aKind, kindOf } from '../column/values.js'
 import type { MappingError } from '../error/errors.js'
 import { invalid, type Convert, type Node } from '../tree/node.js'
@@ -13,30 +14,46 @@ export function convertNode(
   combinator: Convert['combinator'],
   inner: Node,
   forward: Convert['forward'],
+  back?: Convert['back'],
 ): Node {
   if (typeof forward !== 'function')
     return invalid(`${combinator} takes a function, got ${aKind(kindOf(forward))}`)
-  return { _tag: 'convert', combinator, inner, forward }
+  // Anything else is ignored, so that `functions.map(map)`, which passes an index, still works.
+  return {
+    _tag: 'convert',
+    combinator,
+    inner,
+    forward,
+    back: typeof back === 'function' ? back : backOf(forward),
+  }
+}
+
+/** The way back of a converter that comes with rowfold. */
+export function backOf(converter: unknown): Convert['back'] {
+  return converter === stringToUUID ? lowerCaseUUID : undefined
 }
 
 /**
- * Applies a function to the value. A throw is a `ConversionFailed`.
+ * Applies a function to the value. A throw is a `ConversionFailed`. `back` is the way back, for writing.
  *
  * @example
- * pipe(field(string), map((text) => new URL(text)))
+ * pipe(field(string), map((text) => new URL(text), (url) => url.href))
  */
-export function map<A, B>(f: (value: A) => B): (mapper: Mapper<A>) => Mapper<B> {
-  return (mapper) => mapperOf(convertNode('map', nodeOf(mapper), f))
+export function map<A, B>(f: (value: A) => B, back?: (value: B) => A): (mapper: Mapper<A>) => Mapper<B> {
+  return (mapper) => mapperOf(convertNode('map', nodeOf(mapper), f, back))
 }
 
 /**
- * Applies a converter to the value. A `Left` or a throw is a `ConversionFailed`.
+ * Applies a converter to the value. A `Left` or a throw is a `ConversionFailed`. `back` is for writing.
  *
  * @example
  * pipe(field(string), mapWith((text) => (text.includes('@') ? E.right(text) : E.left('no @'))))
  */
-export function mapWith<A, B>(converter: Converter<A, B>): (mapper: Mapper<A>) => Mapper<B> {
-  return (mapper) => mapperOf(convertNode('mapWith', nodeOf(mapper), converter))
+export function mapWith<A, B>(
+  converter: Converter<A, B>,
+  back?: (value: B) => A,
+): (mapper: Mapper<A>) => Mapper<B> {
+  return (mapper) => mapperOf(convertNode('mapWith', nodeOf(mapper), converter, back))
 }
 
 /**

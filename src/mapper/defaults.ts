@@ -1,6 +1,9 @@
 // Values that stand in: for no column at all, for NULL, and for columns that are missing.
+import { none, some, type Option } from 'fp-ts/lib/Option.js'
 import type { output } from '../column/column-type.js'
+import { Refusal } from '../text/refusal.js'
 import { invalid } from '../tree/node.js'
+import { convertNode } from './convert.js'
 import { isMapper, mapperOf, nodeOf, type Mapper } from './mapper.js'
 
 /** A value, or a function that is called each time one is needed. */
@@ -45,6 +48,20 @@ export function withDefault<B extends Narrow>(value: Fallback<B>): <A>(mapper: M
  */
 export function nullable<A>(mapper: Mapper<A>): Mapper<A | null> {
   return withDefault(null)(mapper)
+}
+
+const NO_OPTION = new Refusal(undefined, 'the mapper is an option, so pass O.some(value) or O.none')
+const unwrap = (value: Option<unknown> | undefined): unknown =>
+  value?._tag === 'Some' ? value.value : NO_OPTION
+
+/**
+ * `nullable`, as an fp-ts `Option`.
+ *
+ * @example
+ * struct({ nickname: option(field(string)) })
+ */
+export function option<A>(mapper: Mapper<A>): Mapper<Option<A>> {
+  return mapperOf({ _tag: 'default', value: none, inner: convertNode('map', nodeOf(mapper), some, unwrap) })
 }
 
 /**

@@ -1,4 +1,5 @@
 // `field`, and the combinators that say which column a field reads.
+import { ASYNC_SCHEMA, isAsyncSchema } from '../column/standard-schema.js'
 import { aKind, describeArgument, kindOf } from '../column/values.js'
 import { invalid, type Node } from '../tree/node.js'
 import { cellTypeOf, type CellReader } from './cell-reader.js'
@@ -23,6 +24,7 @@ export function field<A>(first: unknown, second?: unknown): Mapper<A> {
 export function fieldNode(reader: unknown, nullAdvice = 'use nullable or withDefault'): Node {
   if (isMapper(reader))
     return invalid('expected a column type, got a mapper; use it as it is, or inside json(...)')
+  if (isAsyncSchema(reader)) return invalid(ASYNC_SCHEMA)
   const type = cellTypeOf(reader)
   if (type) return { _tag: 'field', type, nullAdvice }
   return invalid(
@@ -61,6 +63,24 @@ export function at(position: number): Modifier {
 export function prefixed(prefix: string): Modifier {
   if (typeof prefix !== 'string') return refusing(`prefixed takes text, got ${aKind(kindOf(prefix))}`)
   return (mapper) => mapperOf({ _tag: 'prefix', prefix, inner: nodeOf(mapper) })
+}
+
+/**
+ * Lets a mapper see only the columns that come from this table or view, so that a join needs no aliases. In a
+ * self-join, `occurrence` picks one of the table's groups of columns, counted from 0.
+ *
+ * @example
+ * // select * from albums join artists on artists.id = albums.artist_id
+ * struct({ album: fromTable('albums')(Album), artist: fromTable('artists')(Artist) })
+ */
+export function fromTable(name: string, occurrence = 0): Modifier {
+  if (typeof name !== 'string')
+    return refusing(`fromTable takes a table's name, as in fromTable('users'), got ${describeArgument(name)}`)
+  if (!Number.isInteger(occurrence) || occurrence < 0)
+    return refusing(
+      "the occurrence of fromTable is a whole number from 0; the mapper goes after it, as in fromTable('users')(User)",
+    )
+  return (mapper) => mapperOf({ _tag: 'fromTable', name, occurrence, inner: nodeOf(mapper) })
 }
 
 /**

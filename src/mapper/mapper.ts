@@ -82,7 +82,7 @@ function mistakeIn(value: unknown): string {
   if (cellTypeOf(value)) return 'a column type; wrap it in field(...)'
   if (typeof value === 'function') {
     return /^(?:class\b|function [A-Z])/.test(Function.prototype.toString.call(value))
-      ? `the class ${value.name}; write ClassMapper.of(${value.name})`
+      ? `the class ${value.name}; write ClassMapper.of(${value.name})${value.length > 0 ? `, or construct(${value.name}, …)` : ''}`
       : 'a function; call it, as in skip(), field(int) or pipe(field(int), withDefault(0))'
   }
   if (value === null || value === undefined) return String(value)

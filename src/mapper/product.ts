@@ -1,6 +1,7 @@
 // Mappers that are made of several others.
 import { aKind, kindOf } from '../column/values.js'
-import { invalid, type Node } from '../tree/node.js'
+import { invalid, type Node, type Part } from '../tree/node.js'
+import { without } from '../tree/without.js'
 import { isMapper, mapperOf, nodeOf, type Mapper } from './mapper.js'
 
 /**
@@ -12,8 +13,30 @@ import { isMapper, mapperOf, nodeOf, type Mapper } from './mapper.js'
 export function struct<A>(properties: { [K in keyof A]: Mapper<A[K]> }): Mapper<{ [K in keyof A]: A[K] }> {
   const flaw = flawIn('struct', properties)
   if (flaw) return mapperOf(flaw)
-  const parts = Object.keys(properties).map((key) => ({ key, node: nodeOf(properties[key as keyof A]) }))
-  return mapperOf({ _tag: 'product', output: { _tag: 'object' }, parts })
+  return mapperOf({ _tag: 'product', output: { _tag: 'object' }, parts: partsOf(properties) })
+}
+
+/**
+ * Adds properties to a mapper of plain objects, or replaces some. Its key stays. Its prefix and its table do not
+ * apply to the new properties.
+ *
+ * @example
+ * const AlbumWithTracks = pipe(Album, extend({ tracks: many(Track) }))
+ */
+export function extend<B>(properties: { [K in keyof B]: Mapper<B[K]> }): <A extends object>(
+  mapper: Mapper<A>,
+) => Mapper<{ [K in keyof (Omit<A, keyof B> & B)]: (Omit<A, keyof B> & B)[K] }> {
+  const flaw = flawIn('extend', properties)
+  if (flaw) return () => mapperOf(flaw)
+  const added = partsOf(properties)
+  return (mapper) => {
+    const base = { key: undefined, node: without(nodeOf(mapper), Object.keys(properties)) }
+    return mapperOf({ _tag: 'product', output: { _tag: 'object' }, parts: [base, ...added] })
+  }
+}
+
+function partsOf(properties: object): Part[] {
+  return Object.entries(properties).map(([key, mapper]) => ({ key, node: nodeOf(mapper) }))
 }
 
 /**

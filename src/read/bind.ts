@@ -10,6 +10,7 @@ import { bindConstant, bindDefault, bindIfMissing, bindOptional } from './nodes/
 import { bindMany } from './nodes/many.js'
 import { bindPair, bindProduct } from './nodes/product.js'
 import { bindSum } from './nodes/sum.js'
+import { viewOf } from './view.js'
 
 function bind(node: Node, scope: Scope): Bound {
   switch (node._tag) {
@@ -47,6 +48,13 @@ function bind(node: Node, scope: Scope): Bound {
       return bind(node.inner, { ...scope, keyedBy: scope.keyedBy ?? node.properties })
     case 'prefix':
       return bind(node.inner, { ...scope, prefix: scope.prefix + node.prefix })
+    case 'fromTable': {
+      const { layout } = scope.state
+      if (!layout.hasTables) return bind(node.inner, scope)
+      // The index of a tuple outside is no position among this table's columns.
+      const propertyKey = typeof scope.propertyKey === 'number' ? undefined : scope.propertyKey
+      return bind(node.inner, { ...scope, propertyKey, view: viewOf(node, layout) })
+    }
     case 'point': {
       const target = typeof node.target === 'string' ? scope.prefix + node.target : node.target
       return bind(node.inner, { ...scope, explicit: scope.explicit ?? target })
@@ -70,6 +78,7 @@ export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): P
     state,
     path: [],
     prefix: '',
+    view: undefined,
     propertyKey: undefined,
     explicit: undefined,
     keyedBy: undefined,
@@ -80,5 +89,5 @@ export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): P
     if (!isDeferred) for (const fault of found) state.faults.push(fault)
   }
   const faults = state.faults.some(isInvalid) ? state.faults.filter(isInvalid) : state.faults
-  return { faults, bound: faults.length > 0 ? failing(faults) : bound }
+  return { faults, positions: bound.positions, bound: faults.length > 0 ? failing(faults) : bound }
 }

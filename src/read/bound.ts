@@ -11,6 +11,8 @@ export interface Column {
   readonly parse?: ((text: string) => unknown) | undefined
   /** Its cells are numbers or booleans, and not text. */
   readonly isDecoded?: boolean | undefined
+  /** The table that it comes from, and its number there. */
+  readonly table?: { readonly id: number; readonly name: string; readonly number: number } | undefined
 }
 
 /** The columns that rows have, and where their cells come from. */
@@ -19,6 +21,20 @@ export interface Layout {
   readonly columns: readonly Column[]
   /** The one column stands for an array's element, or for a whole document. */
   readonly isElement?: boolean
+  /** The columns' tables have been looked up. Otherwise `fromTable` does nothing. */
+  readonly hasTables?: boolean
+}
+
+/** The columns that `fromTable` lets a mapper see. */
+export interface View {
+  readonly table: string
+  readonly columns: readonly Column[]
+  /** The position of each in the layout. */
+  readonly positions: readonly number[]
+  /** The positions that could as well belong to another occurrence of the table. */
+  readonly uncertain: readonly number[]
+  /** What to write where a column is not among these. */
+  readonly advice: string | undefined
 }
 
 /** A row's cells, in the order of its layout's columns. */
@@ -59,6 +75,7 @@ export interface Scope {
   /** Where in the output, counted from the row or from the container that the node is in. */
   readonly path: Path
   readonly prefix: string
+  readonly view: View | undefined
   /** The struct's key or the tuple's index that the node is under. */
   readonly propertyKey: string | number | undefined
   /** The name from `rename`, or the position from `at`. */
@@ -130,6 +147,8 @@ export interface Bound {
 export interface Plan {
   readonly bound: Bound
   readonly faults: readonly MappingError[]
+  /** The columns that the mapper found, with or without faults. */
+  readonly positions: readonly number[]
 }
 
 /** Whether a row's cell is NULL. */

@@ -12,7 +12,8 @@ export function builderOf(shape: Shape, bounds: readonly Bound[]): Reader {
   const assemble = assemblerOf(shape)
   const readers = bounds.map(({ read }) => read)
   return (row, state) => {
-    const values = readers.map((read) => read(row, state))
+    const values: unknown[] = []
+    for (let index = 0; index < readers.length; index++) values.push((readers[index] as Reader)(row, state))
     return values.includes(FAILED) ? FAILED : assemble(values, state)
   }
 }
@@ -23,6 +24,14 @@ function assemblerOf({ output, parts, faults }: Shape): Assemble {
       return (values) => values
     case 'object':
       return objectAssembler(parts.map(({ key }) => key))
+    case 'constructed':
+      return (values, state) => {
+        try {
+          return new output.target(...(values as never[]))
+        } catch (cause) {
+          return faults?.threw(-1, cause, state)
+        }
+      }
     case 'bean':
       return beanAssembler(
         output.target,
@@ -32,12 +41,16 @@ function assemblerOf({ output, parts, faults }: Shape): Assemble {
   }
 }
 
-function objectAssembler(keys: readonly (string | number)[]): Assemble {
+// Only the first part can have no key: it is the base of `extend`.
+function objectAssembler(keys: readonly (string | number | undefined)[]): Assemble {
+  const start = keys.length > 0 && keys[0] === undefined ? 1 : 0
   // A copy owns each key already, so that no assignment reaches the prototype.
-  const template: Record<string, unknown> = Object.fromEntries(keys.map((key) => [key, null]))
+  const template: Record<string, unknown> = Object.fromEntries(
+    keys.slice(start).map((key) => [String(key), null]),
+  )
   return (values) => {
-    const object = { ...template }
-    for (let index = 0; index < keys.length; index++) object[keys[index] as string] = values[index]
+    const object = start === 0 ? { ...template } : { ...(values[0] as object), ...template }
+    for (let index = start; index < keys.length; index++) object[keys[index] as string] = values[index]
     return object
   }
 }

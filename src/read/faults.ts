@@ -1,11 +1,13 @@
 // Words faults, and gives each its place in the result and in the output.
 import { aKind, kindOf, plainValueOf } from '../column/values.js'
 import { firstOf, hideValues, type MappingError } from '../error/errors.js'
-import { Issues, Thrown, type Issue, type Refusal } from '../text/refusal.js'
+import { Flaw, Issues, Thrown, type Issue, type Refusal } from '../text/refusal.js'
+import { flawAt } from '../tree/flaws.js'
 import { ELEMENT } from '../tree/node.js'
 import { columnless, FAILED, type Bound, type ReadState, type Scope } from './bound.js'
 
-type Details<E = MappingError> = E extends unknown ? Omit<E, 'path' | 'row' | 'also'> : never
+/** What tells one fault from another, apart from its place. */
+export type Details<E = MappingError> = E extends unknown ? Omit<E, 'path' | 'row' | 'also'> : never
 
 /** Names the cell at a position for a message, as in `column "id"`. */
 export function subjectOf({ state: { layout, outerColumn } }: Scope, position: number): string {
@@ -24,8 +26,11 @@ export function faultAt(
   return hideValues(details, { path, ...(column !== undefined && { column }), also: [] })
 }
 
+/** Where a reader or a writer is, and what it has found. */
+export type Progress = Pick<ReadState, 'row' | 'containers' | 'indexes' | 'faults'>
+
 /** Fills in a fault's row and its whole path. With no state it has no row and no indexes. */
-function locate(fault: MappingError, state?: ReadState): MappingError {
+export function locate(fault: MappingError, state?: Progress): MappingError {
   let depth = 0
   const steps = [...(state?.containers.flat() ?? []), ...fault.path]
   const path = steps.flatMap((step) => (step === ELEMENT ? (state?.indexes[depth++] ?? []) : step))
@@ -39,7 +44,7 @@ export function errorOfColumns(faults: readonly MappingError[]): MappingError | 
 }
 
 /** Records a fault of the row that is being read. */
-export function report(state: ReadState, ...faults: readonly MappingError[]): typeof FAILED {
+export function report(state: Progress, ...faults: readonly MappingError[]): typeof FAILED {
   for (const fault of faults) state.faults.push(locate(fault, state))
   return FAILED
 }
@@ -81,8 +86,9 @@ export function refusalAt(
   refusal: Refusal,
 ): MappingError[] {
   const subject = subjectOf(scope, position)
+  if (refusal instanceof Flaw) return [flawAt(scope.path, refusal.message)]
   if (refusal instanceof Thrown) {
-    const message = `${refusal.thrower} threw on ${subject}; see the error's cause`
+    const message = `${refusal.what} ${subject}; see the error's cause`
     return [faultAt(scope, position, { _tag: 'ConversionFailed', message, cause: refusal.cause })]
   }
   const isWhole = !(refusal instanceof Issues)
@@ -113,6 +119,9 @@ export function conversionFault(scope: Scope, input: Bound, what: string, cause:
 
 /** What no reader caught: a getter or an iterator threw, or a recursive mapper ran out of stack. */
 export function thrownAt(row: number, cause: unknown): MappingError {
-  const message = "reading the row threw; see the error's cause"
+  const isTooDeep = cause instanceof RangeError && /call stack/.test(cause.message)
+  const message = isTooDeep
+    ? "the value nests too deeply for Node's stack; look for a cycle in it, or raise --stack-size"
+    : "reading or writing the row threw; see the error's cause"
   return hideValues({ _tag: 'ConversionFailed', message, path: [], also: [], cause } as const, { row })
 }

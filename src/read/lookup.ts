@@ -35,22 +35,43 @@ function indexesOf(names: readonly string[], name: string): number[] {
 
 /** The position of a field's column, or a bound node that reports why there is none. */
 export function findColumn(scope: Scope): number | Bound {
-  const { layout, outerColumn } = scope.state
-  const { columns } = layout
+  const { state, view, explicit } = scope
+  const columns = view?.columns ?? state.layout.columns
   const noun = nounIn(scope)
-  const target = scope.explicit ?? scope.propertyKey
-  if (typeof target === 'number')
-    return target < columns.length ? target : missing(scope, `there is no ${noun} at position ${target}`)
-  if (target === undefined) {
-    if (columns.length === 1) return 0
-    if (columns.length === 0) return missing(scope, `there is no ${noun} to read`)
-    const message = `a field with no name meets ${columns.length} columns; give it a name, or put it in a struct`
-    return ambiguous(scope, [...columns.keys()], message)
+  const target = explicit ?? scope.propertyKey
+  const name =
+    typeof target === 'string' ? (explicit === undefined ? scope.prefix + target : target) : undefined
+  const all = (): number[] => [...columns.keys()]
+  const indexes =
+    name !== undefined
+      ? positionsOf(columns, name, explicit !== undefined)
+      : target === undefined
+        ? all()
+        : all().filter((index) => index === target)
+  const positions = view ? indexes.map((index) => view.positions[index] as number) : indexes
+
+  if (
+    view &&
+    (name === undefined ? view.uncertain.length > 0 : positions.some((each) => view.uncertain.includes(each)))
+  ) {
+    const message = `${JSON.stringify(view.table)} is in the result more than once, and the select list leaves open which side ${name === undefined ? 'a column' : JSON.stringify(name)} is from; select the same columns of each side, side after side, or use aliases and prefixed`
+    return ambiguous(scope, positions.length > 0 ? positions : [...view.uncertain], message, name)
   }
-  const name = scope.explicit === undefined ? scope.prefix + target : target
-  const positions = positionsOf(columns, name, scope.explicit !== undefined)
   if (positions.length === 1) return positions[0] as number
-  const matching = JSON.stringify(name) + (outerColumn ? ` in column "${outerColumn.name}"` : '')
+  const where = state.outerColumn ? ` in column "${state.outerColumn.name}"` : ''
+  if (name === undefined) {
+    if (positions.length === 0)
+      return missing(
+        scope,
+        `there is no ${noun} ${target === undefined ? 'to read' : `at position ${target}`}`,
+      )
+    return ambiguous(
+      scope,
+      positions,
+      `a field with no name meets ${columns.length} columns; give it a name, or put it in a struct`,
+    )
+  }
+  const matching = JSON.stringify(name) + where
   if (positions.length === 0)
     return cutName(scope, name) ?? missing(scope, `no ${noun} matches ${matching}`, name)
   const advice = 'give them different names, or pick one with at(n)'
@@ -100,17 +121,26 @@ export function adviceOn(name: string | undefined, available: readonly string[],
 
 /** A `MissingColumn` with advice. */
 export function missing(scope: Scope, finding: string, column?: string): Bound {
-  const { columns, source } = scope.state.layout
-  const available = namesOf(columns).exact
-  const advice =
-    available.length === 0 && source === 'sql'
-      ? 'the statement gives no columns: add returning, or use update'
-      : adviceOn(column, available, nounIn(scope))
-  const message = `${finding}; ${advice}`
+  const { state, view } = scope
+  const available = namesOf(view?.columns ?? state.layout.columns).exact
+  const message = `${finding}${view ? ` in table ${JSON.stringify(view.table)}` : ''}; ${adviceIn(scope, column, available)}`
   return faulty(
     scope,
     faultAt(scope, undefined, { _tag: 'MissingColumn', message, available, ...naming(column) }),
   )
+}
+
+function adviceIn(scope: Scope, name: string | undefined, available: readonly string[]): string {
+  const { columns, source } = scope.state.layout
+  if (columns.length === 0 && source === 'sql')
+    return 'the statement gives no columns: add returning, or use update'
+  if (scope.view?.advice) return scope.view.advice
+  const [elsewhere] = scope.view && name !== undefined ? positionsOf(columns, name, false) : []
+  if (elsewhere === undefined) return adviceOn(name, available, nounIn(scope))
+  const table = columns[elsewhere]?.table?.name
+  return table === undefined
+    ? 'that column is an expression or a merged one, which has no table; read it outside fromTable, as with extend'
+    : `that column is from ${JSON.stringify(table)}; select this table's too, and join with on, since using drops one side's`
 }
 
 function ambiguous(scope: Scope, positions: number[], message: string, column?: string): Bound {

@@ -1,6 +1,7 @@
 import type { MappingError } from '../error/errors.js'
 import { flawsOf } from '../tree/flaws.js'
 import type { Node } from '../tree/node.js'
+import { usesParser, usesTables } from '../tree/questions.js'
 import { planOf } from './bind.js'
 import type { Column, Layout, Plan } from './bound.js'
 import { ObjectRows } from './containers/object-rows.js'
@@ -9,17 +10,25 @@ import { errorOfColumns } from './faults.js'
 const MOST_PLANS = 16
 
 const isSameColumn = (a: Column, b: Column | undefined): boolean =>
-  a.name === b?.name && a.type?.name === b.type?.name && a.parse === b.parse && a.isDecoded === b.isDecoded
+  a.name === b?.name &&
+  a.type?.name === b.type?.name &&
+  a.parse === b.parse &&
+  a.isDecoded === b.isDecoded &&
+  a.table?.id === b.table?.id &&
+  a.table?.name === b.table?.name &&
+  a.table?.number === b.table?.number
 
 const isSameLayout = (a: Layout, b: Layout): boolean =>
   a === b ||
-  (a.columns.length === b.columns.length &&
+  (a.hasTables === b.hasTables &&
+    a.columns.length === b.columns.length &&
     a.columns.every((column, at) => isSameColumn(column, b.columns[at])))
 
 /** What a mapper keeps between uses: whether it is well-formed, and its plans for the columns that it met last. */
 export class PlanCache {
   private isChecked = false
   private readonly recent: { layout: Layout; readonly plan: Plan }[] = []
+  private needs: { readonly tables: boolean; readonly parser: boolean } | undefined
   private objectRows: ObjectRows | undefined
 
   constructor(readonly node: Node) {}
@@ -29,6 +38,11 @@ export class PlanCache {
     const flaw = this.isChecked ? undefined : errorOfColumns(flawsOf(this.node))
     this.isChecked = !flaw
     return flaw
+  }
+
+  /** Whether it has to know the columns' tables, and whether it reads with the driver's parser. */
+  get uses(): { readonly tables: boolean; readonly parser: boolean } {
+    return (this.needs ??= { tables: usesTables(this.node), parser: usesParser(this.node) })
   }
 
   /** The plan for a result's columns. */

@@ -59,3 +59,8 @@ const BOXES = /^(?:\[[^=]*=)?[{};NUL]*(?:\([^(),;"]+,[^(),;"]+\),\([^(),;"]+,[^(
 export function delimiterIn(text: string): string {
   return BOXES.test(text) ? ';' : ','
 }
+
+/** Quotes an element, so that no text can end it or read as NULL. */
+export function quoteElement(text: string): string {
+  return `"${text.replace(/["\\]/g, '\\$&')}"`
+}

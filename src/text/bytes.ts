@@ -39,3 +39,8 @@ export const isHex = (text: string): boolean => text.startsWith('\\x')
 export function parseBytes(text: string): Uint8Array | Refusal {
   return isHex(text) ? fromHex(text.slice(2)) : fromEscapes(text)
 }
+
+/** Writes bytes in the hex form. */
+export function printBytes({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
+  return `\\x${Buffer.from(buffer, byteOffset, byteLength).toString('hex')}`
+}

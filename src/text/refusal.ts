@@ -32,9 +32,17 @@ export class Issues extends Refusal {
 /** A refusal because the caller's own code threw. */
 export class Thrown extends Refusal {
   constructor(
-    readonly thrower: string,
+    /** Starts the message, as in "the parser threw on". */
+    readonly what: string,
     readonly cause: unknown,
   ) {
+    super()
+  }
+}
+
+/** A refusal because the column type itself is ill-formed. */
+export class Flaw extends Refusal {
+  constructor(readonly message: string) {
     super()
   }
 }

@@ -10,3 +10,8 @@ export function detached(slice: string): string {
 export function isAscii(text: string): boolean {
   return !/[\u0080-\uffff]/.test(text)
 }
+
+/** Whether the server can store text as it is: it has no NUL, and no half of a surrogate pair. */
+export function isStorable(text: string): boolean {
+  return !/[\0\p{Surrogate}]/u.test(text)
+}

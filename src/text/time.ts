@@ -78,6 +78,14 @@ export function formatMoment({ seconds, micros }: Moment): string {
   return `${yearText}${shifted.toISOString().slice(4, 20)}${String(micros).padStart(6, '0')}Z`
 }
 
+/** Rewrites ISO 8601 text for the server, which takes no sign before a year, and counts years BC from 1. */
+export function serverForm(iso: string): string {
+  const yearEnd = iso.indexOf('-', 1)
+  if (yearEnd < 0 || (yearEnd === 4 && !iso.startsWith('0000'))) return iso
+  const year = Number(iso.slice(0, yearEnd))
+  return `${String(year > 0 ? year : 1 - year).padStart(4, '0')}${iso.slice(yearEnd)}${year > 0 ? '' : ' BC'}`
+}
+
 // Each part below gives NaN for what is malformed or out of range, and NaN spreads to the result.
 
 function pairAfter(separator: number, text: string, at: number): number {

@@ -1,6 +1,7 @@
 // Finds what is wrong with a mapper whatever its columns are, so that it is refused before a query is sent.
 import type { InvalidMapper, Path } from '../error/errors.js'
-import type { Keyed, Lazy, Many, Node, Pair, Point, Product, Sum } from './node.js'
+import type { Keyed, Lazy, Many, Node, Output, Pair, Point, Product, Sum } from './node.js'
+import { childrenOf, keysWithin, propertiesOf } from './questions.js'
 
 /** What the mappers around a node need to know of it. */
 interface Outline {
@@ -89,6 +90,7 @@ function check(node: Node, walk: Walk, keyedBy: readonly string[] | undefined): 
     case 'attempt':
     case 'exact':
     case 'prefix':
+    case 'fromTable':
       return check(node.inner, walk, keyedBy)
   }
 }
@@ -98,24 +100,62 @@ function together(outlines: readonly Outline[], key: Outline['key']): Outline {
   return { columnCount, key, hasLists: outlines.some(({ hasLists }) => hasLists), isField: false }
 }
 
-function checkProduct({ parts }: Product, walk: Walk, keyedBy: readonly string[] | undefined): Outline {
+function checkProduct(product: Product, walk: Walk, keyedBy: readonly string[] | undefined): Outline {
+  const { parts, output } = product
   const before = walk.flaws.length
   const outlines = parts.map(({ key, node }) => {
-    walk.path.push(key)
+    if (key !== undefined) walk.path.push(key)
     const outline = check(node, walk, undefined)
-    walk.path.pop()
+    if (key !== undefined) walk.path.pop()
     return outline
   })
-  if (!keyedBy) return together(outlines, 'none')
-  const names = parts.map(({ key }) => String(key))
-  for (const name of keyedBy) {
-    const outline = outlines[names.indexOf(name)]
+  if (walk.flaws.length > before) return together(outlines, 'none')
+
+  // A part with no key lends the product its own key, or the one that `keyedBy` names within it.
+  let key: Outline['key'] = keyedBy ? 'whole' : 'none'
+  parts.forEach((part, index) => {
+    if (part.key !== undefined) return
+    const mistake = mistakeInBare(part.node, output)
+    if (mistake) flaw(walk, mistake)
+    const names = keysWithin(part, parts, keyedBy)
+    const lent = names
+      ? check(part.node, walk, names).key
+      : keyedBy
+        ? 'none'
+        : (outlines[index] as Outline).key
+    if (lent !== 'none') key = lent
+  })
+  for (const name of keyedBy ?? []) {
+    const outline = outlines[parts.findIndex((part) => String(part.key) === name)]
     const named = `keyedBy names ${JSON.stringify(name)}`
-    if (!outline) return flaw(walk, `${named}, which is none of the properties: ${names.join(', ')}`)
-    if ((outline.columnCount === 0 && walk.flaws.length === before) || outline.hasLists)
+    if (outline && (outline.columnCount === 0 || outline.hasLists))
       return flaw(walk, `${named}, which reads no column of its own`)
+    if (!outline && !propertiesOf(product).includes(name))
+      return flaw(walk, `${named}, which is none of the properties: ${propertiesOf(product).join(', ')}`)
   }
-  return together(outlines, 'whole')
+  return together(outlines, key)
+}
+
+/** Why a mapper cannot be the base of `extend`, or an argument of `construct` that has no name. */
+function mistakeInBare(node: Node, output: Output): string | undefined {
+  if (output._tag === 'constructed') {
+    if (node._tag === 'field')
+      return "an argument of construct needs a name, as in ['id', field(int)], unless it is a struct"
+    if (node._tag === 'point' || node._tag === 'product') return undefined
+  } else {
+    const isOther =
+      node._tag === 'product'
+        ? node.output._tag !== 'object'
+        : node._tag === 'field'
+          ? node.type._tag === 'array' || (node.type._tag === 'scalar' && !node.type.scalar.usesParser)
+          : node._tag === 'many'
+    if (isOther)
+      return "extend applies to a mapper of plain objects, such as a struct; for a class, use fields or construct's arguments"
+    if (node._tag === 'convert' || node._tag === 'product') return undefined
+  }
+  return childrenOf(node)
+    .map((child) => mistakeInBare(child, output))
+    .find(Boolean)
 }
 
 function checkPair({ sides }: Pair, walk: Walk, keyedBy: readonly string[] | undefined): Outline {
@@ -154,7 +194,7 @@ function checkKeyed(
   const before = walk.flaws.length
   const outline = check(inner, walk, keyedBy ?? properties)
   if (outline.key !== 'none' || walk.flaws.length > before) return outline
-  return flaw(walk, 'keyedBy applies to a struct or a ClassMapper')
+  return flaw(walk, 'keyedBy applies to a struct, a ClassMapper or construct')
 }
 
 function checkMany({ inner }: Many, walk: Walk): Outline {

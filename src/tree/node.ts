@@ -21,6 +21,7 @@ export type Node =
   | Many
   | Point
   | Prefix
+  | FromTable
 
 /** A combinator that was given a wrong argument. */
 export interface Invalid {
@@ -50,7 +51,7 @@ export type CellType = { readonly _tag: 'scalar'; readonly scalar: Scalar<unknow
 
 /** A column type whose cell holds rows of its own. */
 export interface Container {
-  readonly _tag: 'json' | 'array'
+  readonly _tag: 'json' | 'array' | 'record'
   readonly inner: Node
 }
 
@@ -61,17 +62,21 @@ export interface Product {
   readonly parts: readonly Part[]
 }
 
-/** What a product builds. A bean is an instance that is filled through its setters. */
+/** What a product builds. An instance is a bean, which setters fill, or is constructed of the parts. */
 export type Output =
   | { readonly _tag: 'object' }
   | { readonly _tag: 'array' }
   | { readonly _tag: 'bean'; readonly target: new () => object }
+  | { readonly _tag: 'constructed'; readonly target: new (...args: never[]) => unknown }
 
 /** A mapper under a struct's key, a class's property or a tuple's index. */
 export interface Part {
-  readonly key: string | number
+  /** A part with no key brings properties of its own: the base of `extend`, or a bare struct in `construct`. */
+  readonly key: string | number | undefined
   readonly node: Node
   readonly setter?: Setter
+  /** `extend` has replaced it, and it stays only because it is the key. */
+  readonly isReplaced?: boolean
 }
 
 /** How a bean takes a value: by a call of the member, or by an assignment to it. */
@@ -108,6 +113,8 @@ export interface Convert {
   readonly inner: Node
   readonly combinator: 'map' | 'mapWith'
   readonly forward: (value: never) => unknown
+  /** The way back, for writing. It may give a `Refusal`. */
+  readonly back: ((value: never) => unknown) | undefined
 }
 
 /** Checks the `typeof` of what a converter made for a class's primitive property. */
@@ -176,6 +183,14 @@ export interface Prefix {
   readonly prefix: string
 }
 
+/** Lets the mapper inside see only the columns of one table. */
+export interface FromTable {
+  readonly _tag: 'fromTable'
+  readonly inner: Node
+  readonly name: string
+  readonly occurrence: number
+}
+
 /** Stands in a path for a list's index, which is known only once a row is read. */
 export const ELEMENT = -1
 
@@ -187,4 +202,10 @@ export function invalid(message: string): Invalid {
 /** The value of a fallback. It throws what the caller's function throws. */
 export function valueOf(fallback: Fallback): unknown {
   return typeof fallback === 'function' ? (fallback as () => unknown)() : fallback
+}
+
+/** A node that is made on first use, and then kept. */
+export function lazyNode(name: string, make: () => Node): Lazy {
+  let node: Node | undefined
+  return { _tag: 'lazy', name, resolve: () => (node ??= make()) }
 }

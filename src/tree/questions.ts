@@ -1,5 +1,5 @@
 // Questions about a mapper that its tree answers alone. They assume that `flawsOf` has found nothing.
-import type { Node } from './node.js'
+import type { Node, Part } from './node.js'
 
 /** The nodes right below a node that read the same row. The inside of a container is not among them. */
 export function childrenOf(node: Node): readonly Node[] {
@@ -47,8 +47,51 @@ export function needsContainer(node: Node): boolean {
 /** Whether a mapper folds the rows that have equal keys. */
 export function isKeyed(node: Node): boolean {
   if (node._tag === 'keyed') return true
-  if (node._tag === 'product' || node._tag === 'many') return false
+  if (node._tag === 'many') return false
+  if (node._tag === 'product') return node.parts.some((part) => part.key === undefined && isKeyed(part.node))
   if (node._tag !== 'pair') return childrenOf(node).some(isKeyed)
   const [only, other] = node.sides.filter(readsColumns)
   return only !== undefined && other === undefined && isKeyed(only)
+}
+
+/** The names of the properties that a mapper gives. For a sum, those of all its variants. */
+export function propertiesOf(node: Node): string[] {
+  if (node._tag === 'many') return []
+  const ofPart = ({ key, node }: Part): string[] => (key === undefined ? propertiesOf(node) : [String(key)])
+  return [
+    ...new Set(node._tag === 'product' ? node.parts.flatMap(ofPart) : childrenOf(node).flatMap(propertiesOf)),
+  ]
+}
+
+/** Of the names in `keyedBy`, those that a part with no key has to supply. */
+export function keysWithin(
+  part: Part,
+  parts: readonly Part[],
+  keyedBy: readonly string[] | undefined,
+): string[] | undefined {
+  const isWithin = (name: string): boolean =>
+    !parts.some(({ key }) => key === name) && propertiesOf(part.node).includes(name)
+  const names = keyedBy?.filter(isWithin)
+  return names?.length ? names : undefined
+}
+
+/** Whether a mapper picks columns by their table. */
+export function usesTables(node: Node): boolean {
+  return node._tag === 'fromTable' || childrenOf(node).some(usesTables)
+}
+
+/** Whether a mapper may read a column with the driver's parser, as `unknown` does. */
+export function usesParser(node: Node, isInArray = false): boolean {
+  // Inside an array a lazy node may lead on without end, and a product is read from JSON.
+  if (isInArray && (node._tag === 'lazy' || node._tag === 'product')) return false
+  if (node._tag !== 'field') return childrenOf(node).some((child) => usesParser(child, isInArray))
+  const { type } = node
+  return type._tag === 'scalar'
+    ? type.scalar.usesParser === true
+    : type._tag === 'array' && usesParser(type.inner, true)
+}
+
+/** Whether a mapper is one `array` field, whatever is around that. */
+export function isArrayField(node: Node): boolean {
+  return node._tag === 'field' ? node.type._tag === 'array' : childrenOf(node).some(isArrayField)
 }

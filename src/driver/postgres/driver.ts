@@ -1,10 +1,12 @@
 // The `Driver` for postgres.js.
 import type { Readable } from 'node:stream'
+import { finished } from 'node:stream/promises'
 import type { QueryFailed } from '../../error/errors.js'
 import { aborted, copyUnsupported, isStale } from '../../error/failure.js'
 import { cancelling, untilAborted, type Abort } from '../abort.js'
 import { inSavepoint, inTransaction } from '../boundary.js'
 import {
+  ExactText,
   script,
   unsent,
   type Answer,
@@ -33,6 +35,9 @@ export function postgresDriver(instance: unknown): Driver | undefined {
 const SIMPLE = { prepare: false, simple: true }
 const PREPARED = { prepare: true, simple: false }
 const UNPREPARED = { prepare: false, simple: false }
+/** The server infers the type of such a value, and no serializer of the pool touches it. */
+const UNKNOWN = 705
+const isExact = (value: unknown): value is ExactText => value instanceof ExactText
 const ROLL_BACK = new Error('roll back')
 const ignore = (): void => undefined
 
@@ -49,7 +54,7 @@ class PostgresDriver implements Driver {
 
   constructor(
     private readonly sql: Sql,
-    private readonly pool: Pool,
+    readonly pool: Pool,
   ) {
     this.isPool = sql.reserve !== undefined
     this.canInterleave = this.isTransaction = sql.savepoint !== undefined
@@ -64,10 +69,9 @@ class PostgresDriver implements Driver {
   run(statement: Statement, abort: Abort | undefined, receiver?: Receiver): Promise<Answer> {
     const garbled = garbling(this.pool.encoding, statement)
     if (garbled) return Promise.resolve(unsent(garbled))
-    // A cursor waits for its reader, who may well send more.
-    return receiver?.batches
-      ? this.send(statement, abort, receiver)
-      : this.inTurn(abort, () => this.send(statement, abort, receiver))
+    const send = (): Promise<Answer> => this.send(statement, abort, receiver)
+    // A cursor takes no turn, since it waits for its reader, who may well send more.
+    return receiver?.batches ? (this.turns?.free().then(send) ?? send()) : this.inTurn(abort, send)
   }
 
   private inTurn(abort: Abort | undefined, send: () => Promise<Answer>): Promise<Answer> {
@@ -92,9 +96,12 @@ class PostgresDriver implements Driver {
       })
     if (receiver?.batches) {
       const { size, pause } = receiver.batches
-      void query.cursor(size, async ({ command }) =>
-        command || (await pause()) ? undefined : this.pool.closeSignal(this.sql),
-      )
+      void query.cursor(size, async ({ command }) => {
+        if (command) return undefined
+        const goesOn = await pause()
+        await this.turns?.free()
+        return goesOn ? undefined : this.pool.closeSignal(this.sql)
+      })
     } else if (abort && this.isPool) {
       // The pool then waits for a free connection and pipelines nothing behind it, so a cancel can hit no other.
       void Object.defineProperty(query, 'alone', { get: () => true, set: ignore })
@@ -149,7 +156,7 @@ class PostgresDriver implements Driver {
     const isUntyped = (value: unknown): boolean =>
       this.pool.options.infer
         ? typeof value === 'string' || typeof value === 'number'
-        : !(value instanceof Typed)
+        : !(value instanceof Typed || isExact(value))
     const typedAs = (value: unknown, type = 0): unknown =>
       isUntyped(value) ? this.sql.typed(value, type) : value
     return statements.map((statement) => ({
@@ -158,7 +165,34 @@ class PostgresDriver implements Driver {
     }))
   }
 
-  private queryOf({ text, values, isReused, isScript }: Statement): Query {
+  copy(text: string, data: string, abort: Abort | undefined): Promise<Answer> {
+    const garbled = garbling(this.pool.encoding, { text, values: [data], isReused: false })
+    if (garbled) return Promise.resolve(unsent(garbled))
+    const send = async (): Promise<Answer> => {
+      const query = this.sql.unsafe(text)
+      try {
+        const stream = await cancelling(query.writable(), abort, () => cancel(query))
+        // The driver counts the query as ended once it has given the stream, and would not cancel it.
+        await cancelling(finished(stream.end(data)), abort, () =>
+          cancel(Object.assign(query, { active: true })),
+        )
+        return { results: [this.resultOf({ ...stream, columns: null })], inTransaction: true }
+      } catch (cause) {
+        return { results: [], inTransaction: true, error: failureOf(cause), isLost: endsConnection(cause) }
+      }
+    }
+    // The driver refuses any query that is sent while a copy is open.
+    return this.turns?.alone(abort, send) ?? send()
+  }
+
+  serialize(value: unknown, typeId: number): string {
+    return String(this.pool.options.serializers[typeId]?.(value))
+  }
+
+  private queryOf({ text, values: given, isReused, isScript }: Statement): Query {
+    const values = given.some(isExact)
+      ? given.map((value) => (isExact(value) ? this.sql.typed(value.text, UNKNOWN) : value))
+      : given
     if (isReused && !isScript) return this.sql.unsafe(text + this.pool.suffix, values, PREPARED)
     return this.sql.unsafe(text, values, isScript ? SIMPLE : UNPREPARED)
   }
@@ -192,7 +226,7 @@ class PostgresDriver implements Driver {
         })
       },
     )
-    return cancelling(answer, abort, () => void query.cancel().catch(ignore))
+    return cancelling(answer, abort, () => cancel(query))
   }
 
   private isOpenAfter({ connection }: Query): boolean {
@@ -254,5 +288,9 @@ class PostgresDriver implements Driver {
 function cancelRunaway(query: Query): void {
   for (const { query: other } of query.connection?.sent ?? [])
     if (other && other !== query) bystanders.add(other)
+  cancel(query)
+}
+
+function cancel(query: Query): void {
   query.cancel().catch(ignore)
 }

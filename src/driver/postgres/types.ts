@@ -1,5 +1,6 @@
 // The parts of postgres.js 4.3 that rowfold uses. Its own declarations leave many of them out.
-import type { ISql, PendingQuery } from 'postgres'
+import type { Writable } from 'node:stream'
+import type { ISql, Parameter, PendingQuery } from 'postgres'
 
 /** A pool, a transaction or a reserved connection. */
 export type PostgresInstance = ISql
@@ -7,6 +8,9 @@ export type PostgresInstance = ISql
 /** A tagged template that has not been awaited. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a template of any row type will do
 export type PostgresTemplate = PendingQuery<any>
+
+/** A value that the compiler lets into a template. */
+export type TemplateValue = Parameter<unknown>
 
 /** Parses a cell's text. */
 export type Parser = (text: string) => unknown
@@ -37,6 +41,7 @@ export interface Options {
   readonly types: Record<string, { readonly from?: unknown }>
   readonly transform: object
   readonly parsers: Record<number, Parser>
+  readonly serializers: Record<number, (value: unknown) => unknown>
   readonly connection: Partial<Record<string, string>>
   /** The settings that the server reported last, on any connection. */
   readonly parameters: Partial<Record<string, string>>
@@ -71,6 +76,7 @@ export interface Query extends Promise<unknown> {
   cancel(): Promise<void>
   values(): this
   describe(): this
+  writable(): Promise<Writable & { readonly command?: string; readonly count?: number }>
   transform(isOn: false): this
   parsers(pick: (column: Column, position: number) => Parser | null): this
   forEach(take: (row: unknown[]) => void): this

@@ -1,7 +1,8 @@
 // Reads the cells of the column types that have a mapper inside.
 import type { SqlType } from '../../column/sql-types.js'
-import { hideValues, type Path } from '../../error/errors.js'
-import { delimiterIn, parseArray } from '../../text/array.js'
+import { isPlainObject } from '../../column/values.js'
+import { hideValues } from '../../error/errors.js'
+import { delimiterIn, parseArray, quoteElement } from '../../text/array.js'
 import { JsonContainer, JsonError, JsonNumber, JsonScanner } from '../../text/json.js'
 import { Issues, Refusal } from '../../text/refusal.js'
 import { flawsOf } from '../../tree/flaws.js'
@@ -10,6 +11,7 @@ import { needsContainer } from '../../tree/questions.js'
 import type { Column, Layout, OuterColumn, ReadCell, ReadState, Scope } from '../bound.js'
 import { keepShapesOf } from '../fast/shapes.js'
 import { elementsOf, type Elements } from './elements.js'
+import { readRecord } from './record.js'
 
 /** An element of a SQL array is an array itself. */
 export const MORE_DIMENSIONS = new Refusal('a further dimension', 'nest another array(...)')
@@ -17,19 +19,29 @@ const FEWER_DIMENSIONS = new Refusal('no further dimension', 'use one array(...)
 const COMPOSITE = new Refusal('a composite value', 'make JSON of it with to_json')
 const UNTYPED_TEXT: SqlType = { name: 'text', family: 'custom' }
 
+// Each reader here calls the elements' reader directly, since a recursive mapper has all those calls on the stack
+// for each level of a document.
+
 type Read = (value: unknown, state: ReadState) => unknown
 
 /** The reader of `json(inner)`. */
 export function bindJson(inner: Node, { name, type }: Column, scope: Scope): ReadCell {
   const elements = lazyElements(inner, 'json', { name }, outerColumnOf(name, scope), scope)
-  const read = inside(scope.path, (value, state) => elements().readOne(value, state))
+  const { path } = scope
   // Away from the server the value is mostly parsed already, and a string may be the document itself.
   const parsesText = type !== undefined || (flawsOf(inner).length === 0 && needsContainer(inner))
-  return (cell: unknown, state) => {
-    if (typeof cell !== 'string') return type ? MORE_DIMENSIONS : read(cell, state)
-    if (type?.family === 'custom' && cell.startsWith('(')) return COMPOSITE
-    return parsesText ? readDocument(cell, read, state) : read(cell, state)
+  const fromText = (text: string, state: ReadState): unknown =>
+    type?.family === 'custom' && text.startsWith('(') ? COMPOSITE : readDocument(text, fromParsed, state)
+  const fromParsed: Read = (value, state) => read(value, state, true)
+  const read = (cell: unknown, state: ReadState, isParsed = false): unknown => {
+    if (!isParsed && parsesText && typeof cell === 'string') return fromText(cell, state)
+    if (!isParsed && type) return MORE_DIMENSIONS
+    state.containers.push(path)
+    const value = elements().readOne(cell, state)
+    state.containers.pop()
+    return value
   }
+  return read
 }
 
 /** The reader of `array(inner)`. */
@@ -41,34 +53,48 @@ export function bindArray(inner: Node, column: Column, scope: Scope): ReadCell {
   const isJson = type?.family === 'json'
 
   // One column can hold arrays of two sources, as the dimensions of a json[] and the arrays in it do.
-  const ofSql = lazyElements(inner, 'sql', elementOf(column, layout), outer, scope)
-  const ofJson = lazyElements(inner, 'json', { name }, outer, scope)
-  const ofSource = {
-    sql: ofSql,
-    json: ofJson,
-    object: lazyElements(inner, 'object', { name }, outer, scope),
-  }[layout.source]
-  const readerOf = (elements: () => Elements): Read =>
-    inside(path, (array, state) => elements().readAll(array as unknown[] | JsonContainer, state))
-  const [readSql, readJson, readParsed] = [readerOf(ofSql), readerOf(ofJson), readerOf(ofSource)]
+  const sql = lazyElements(inner, 'sql', elementOf(column, layout), outer, scope)
+  const json = lazyElements(inner, 'json', { name }, outer, scope)
+  const parsed = { sql, json, object: lazyElements(inner, 'object', { name }, outer, scope) }[layout.source]
   if (type && !isJson)
-    for (const fault of ofSql().whole.faults)
-      faults.push(hideValues(fault, { path: [...path, ...fault.path] }))
+    for (const fault of sql().whole.faults) faults.push(hideValues(fault, { path: [...path, ...fault.path] }))
 
-  const fromJson: Read = (value, state) =>
-    value instanceof JsonContainer && value.isArray ? readJson(value, state) : notA('array', value)
-
-  return (cell: unknown, state) => {
-    if (Array.isArray(cell)) return readParsed(cell, state)
-    if (typeof cell !== 'string' || layout.source === 'json') return fromJson(cell, state)
-    if (isJson) return readDocument(cell, fromJson, state)
+  const fromParsed: Read = (value, state) =>
+    typeof value === 'string' ? notA('array', value) : read(value, state)
+  const fromText = (text: string, state: ReadState): unknown => {
+    if (isJson) return readDocument(text, fromParsed, state)
     if (type && !type.element && type.family !== 'custom') return FEWER_DIMENSIONS
     const elements = parseArray(
-      cell,
-      type?.element ? (type.element.name === 'box' ? ';' : ',') : delimiterIn(cell),
+      text,
+      type?.element ? (type.element.name === 'box' ? ';' : ',') : delimiterIn(text),
     )
-    return elements instanceof Refusal ? elements : readSql(elements, state)
+    return elements instanceof Refusal ? elements : sql().readAll(elements, path, state)
   }
+  const read: Read = (cell, state) => {
+    if (cell instanceof JsonContainer && cell.isArray) return json().scanAll(cell, path, state)
+    if (Array.isArray(cell)) return parsed().readAll(cell, path, state)
+    return typeof cell === 'string' && layout.source !== 'json' ? fromText(cell, state) : notA('array', cell)
+  }
+  return read
+}
+
+/** The reader of `record(inner)`. */
+export function bindRecord(inner: Node, { name, type }: Column, scope: Scope): ReadCell {
+  const path = [...scope.path, ELEMENT]
+  const outer = outerColumnOf(name, scope)
+  const json = lazyElements(inner, 'json', { name }, outer, scope)
+  const object = lazyElements(inner, 'object', { name }, outer, scope)
+  const fromParsed: Read = (value, state) =>
+    typeof value === 'string' ? notA('an object', value) : read(value, state)
+  const read: Read = (cell, state) => {
+    if (cell instanceof JsonContainer && !cell.isArray)
+      return readRecord(cell, json().readOne, path, outer.name, state)
+    if (isPlainObject(cell)) return readRecord(cell, object().readOne, path, outer.name, state)
+    if (typeof cell === 'string' && scope.state.layout.source !== 'json')
+      return readDocument(cell, fromParsed, state)
+    return type && Array.isArray(cell) ? MORE_DIMENSIONS : notA('an object', cell)
+  }
+  return read
 }
 
 function outerColumnOf(name: string, { state }: Scope): OuterColumn {
@@ -84,16 +110,6 @@ function lazyElements(
 ): () => Elements {
   let elements: Elements | undefined
   return () => (elements ??= elementsOf(inner, source, column, outer, state))
-}
-
-/** Has the faults of `read` start with the container's path. */
-function inside(path: Path, read: Read): Read {
-  return (value, state) => {
-    state.containers.push(path)
-    const result = read(value, state)
-    state.containers.pop()
-    return result
-  }
 }
 
 // The text is checked while it is read. If it turns out malformed, all that was found in it is dropped.
@@ -125,12 +141,15 @@ function notA(expected: string, value: unknown): Refusal {
 function elementOf(column: Column, layout: Layout): Column {
   const { name, type = UNTYPED_TEXT, parse } = column
   if (layout.isElement && column.type) return column
-  // The column's parser reads whole arrays, so it is handed an array of one.
-  const parseElement = (text: string): unknown => {
-    const parsed = parse?.(`{"${text.replace(/["\\]/g, '\\$&')}"}`)
+  return { name, type: type.element ?? type, parse: elementParser(parse) }
+}
+
+/** The parser of an array's element. The array's own parser is all there is, so that is handed an array of one. */
+export function elementParser(parse: Column['parse']): (text: string) => unknown {
+  return (text) => {
+    const parsed = parse?.(`{${quoteElement(text)}}`)
     return Array.isArray(parsed) ? (parsed[0] as unknown) : text
   }
-  return { name, type: type.element ?? type, parse: parseElement }
 }
 
 keepShapesOf(new JsonContainer(new JsonScanner(''), 0, 0, false), new JsonNumber(''))

@@ -1,5 +1,6 @@
 // Runs a mapper on what is inside a cell: each element of an array, or a whole document.
 import { kindOf } from '../../column/values.js'
+import type { Path } from '../../error/errors.js'
 import { JsonContainer, parseJson } from '../../text/json.js'
 import { Refusal } from '../../text/refusal.js'
 import { flawsOf } from '../../tree/flaws.js'
@@ -42,7 +43,7 @@ export function elementsOf(
 /** A mapper that is bound to the elements of one column. */
 export class Elements {
   /** The plan for an element that is not opened as a row. */
-  whole: Plan = { bound: failing([]), faults: [] }
+  whole: Plan = { bound: failing([]), faults: [], positions: [] }
   private opens: 'object' | 'array' | undefined
   private isKeyed = false
   private readonly rows: ObjectRows
@@ -60,7 +61,7 @@ export class Elements {
   /** Is apart from the constructor, since binding a recursive mapper comes back to this same instance. */
   bind(column: Column): void {
     const faults = flawsOf(this.node)
-    if (faults.length > 0) return void (this.whole = { bound: failing(faults), faults })
+    if (faults.length > 0) return void (this.whole = { bound: failing(faults), faults, positions: [] })
     this.opens = containerOf(this.node)
     this.isKeyed = this.opens !== undefined && isKeyed(this.node)
     this.whole = this.planFor({ source: this.source, columns: [column], isElement: true })
@@ -77,20 +78,19 @@ export class Elements {
   }
 
   /** Reads an array's elements, and folds those with equal keys as it would a result's rows. */
-  readAll(array: readonly unknown[] | JsonContainer, state: ReadState): unknown {
-    if (this.isKeyed)
-      return readList(
-        this.fold(array instanceof JsonContainer ? itemsOf(array) : array, state),
-        readGroup,
-        state,
-      )
-    return array instanceof JsonContainer
-      ? this.scan(array, state)
-      : readList([...array], this.readOne, state)
+  readAll(elements: readonly unknown[], path: Path, state: ReadState): unknown {
+    state.containers.push(path)
+    const values = this.isKeyed
+      ? readList(this.fold(elements, state), readGroup, state)
+      : readList([...elements], this.readOne, state)
+    state.containers.pop()
+    return values
   }
 
-  // Each element is read as soon as the scanner reaches it, so that a flat document takes one pass.
-  private scan(array: JsonContainer, state: ReadState): unknown {
+  /** `readAll` for JSON. Each element is read as soon as the scanner reaches it, so a flat document takes one pass. */
+  scanAll(array: JsonContainer, path: Path, state: ReadState): unknown {
+    if (this.isKeyed) return this.readAll(itemsOf(array), path, state)
+    state.containers.push(path)
     const { scanner, depth } = array
     const values: unknown[] = []
     const level = state.indexes.push(0) - 1
@@ -104,6 +104,7 @@ export class Elements {
       if (values.push(value) % 1024 === 0) state.onGrowth(1024 * ITEM_BYTES)
     }
     state.indexes.pop()
+    state.containers.pop()
     return failures > 0 ? FAILED : values
   }
 

@@ -41,7 +41,7 @@ function keyOf({ output, parts }: Shape, areFields: readonly boolean[]): string 
   let text: string = output._tag
   parts.forEach(({ key, setter }, n) => {
     const name = setter?.member ?? String(key)
-    text += `${areFields[n] ? '+' : '-'}${name.length}${setter?.isMethod ? '(' : '='}${name}`
+    text += `${areFields[n] ? '+' : '-'}${name.length}${setter?.isMethod ? '(' : key === undefined ? '.' : '='}${name}`
   })
   return text
 }
@@ -76,6 +76,9 @@ function endingOf({ output, parts }: Shape): string {
       return `return [${parts.map((_, n) => `value${n}`).join()}]`
     case 'object':
       return `return {${parts.map(propertyOf).join()}}`
+    case 'constructed':
+      return `try { return new target(${parts.map((_, n) => `value${n}`).join()}) }
+        catch (cause) { return faults.threw(-1, cause, state) }`
     case 'bean':
       return `let step = -1, returned
         try { const bean = new target(); ${parts.map(settingOf).join('\n')} return bean }
@@ -85,7 +88,9 @@ function endingOf({ output, parts }: Shape): string {
 
 // Unless it is computed, the key `__proto__` sets the prototype.
 const propertyOf = ({ key }: Part, n: number): string =>
-  `${key === '__proto__' ? '["__proto__"]' : JSON.stringify(key)}: value${n}`
+  key === undefined
+    ? `...value${n}`
+    : `${key === '__proto__' ? '["__proto__"]' : JSON.stringify(key)}: value${n}`
 
 function settingOf({ setter }: Part, n: number): string {
   const member = `bean[${JSON.stringify(setter?.member)}]`

@@ -1,31 +1,47 @@
 // Gives a product its key, and keeps the lists of a keyed part apart from its parent's.
 import { flawAt } from '../../tree/flaws.js'
-import type { Bound, KeyOf, List, Reader, Scope } from '../bound.js'
+import type { Bound, KeyOf, List, Reader, Row, Scope } from '../bound.js'
 import { faultAt, faulty, report, subjectOf } from '../faults.js'
 import { readGroup } from './groups.js'
-import { keyAt, uniqueKey } from './keys.js'
+import { joinKeys, keyAt, uniqueKey } from './keys.js'
 
 const SHARED_KEY =
   "a child of many is keyed by its parent's own key column, so that all but one would be lost; give it a prefix or other names, or use fromTable"
 
-/** Gives a product the key that these of its parts make. A NULL key is reported in `keyScope`. */
-export function withKey(whole: Bound, keys: readonly Bound[], keyScope: Scope, scope: Scope): Bound {
-  const positions = keys.flatMap((key) => key.positions)
-  const [position] = positions
+/** Gives a product its key: the cells of the parts in `keys`, with the keys of the parts in `lenders`. */
+export function withKey(
+  whole: Bound,
+  keys: readonly Bound[],
+  lenders: readonly Bound[],
+  scope: Scope,
+): Bound {
   // Where a key's column is missing, each row is a group of its own, and reports that when it is read.
-  if (position === undefined || keys.some((key) => key.positions.length === 0))
-    return { ...whole, keyOf: uniqueKey }
+  if (keys.some((key) => key.positions.length === 0)) return { ...whole, keyOf: uniqueKey }
+  const own = keys.flatMap((key) => key.positions)
+  const positions = [...own, ...lenders.flatMap((lender) => lender.keyPositions ?? [])]
   const sharesKey = ({ isList, child }: List): boolean =>
     isList && (child.keyPositions?.every((each) => positions.includes(each)) ?? false)
   if (whole.lists.some(sharesKey)) return faulty(scope, flawAt(scope.path, SHARED_KEY))
-  const keyOf = keyAt(scope, positions)
+
+  const lent = lenders.map((lender) => lender.keyOf as KeyOf)
+  const keyOf = joinKeys(own.length > 0 ? [keyAt(scope, own), ...lent] : lent)
+  const keyed = {
+    ...whole,
+    keyOf,
+    keyPositions: positions.length > 0 ? positions : undefined,
+    isNull: (row: Row) => keyOf(row) === null,
+  }
+  const [position] = own
+  // A lender refuses its own NULL key.
+  if (position === undefined) return keyed
+  const keyScope = { ...scope, path: [...scope.path, ...(scope.keyedBy?.slice(0, 1) ?? [])] }
   const read: Reader = (row, state) => {
     if (keyOf(row) !== null) return whole.read(row, state)
     const message = `${subjectOf(scope, position)} holds NULL, expected a key; use nullable around the keyed mapper`
     const details = { _tag: 'TypeMismatch', message, expected: 'a key', actual: 'NULL', value: null } as const
     return report(state, faultAt(keyScope, position, details))
   }
-  return { ...whole, keyOf, keyPositions: positions, isNull: (row) => keyOf(row) === null, read }
+  return { ...keyed, read }
 }
 
 /** A keyed part keeps its lists to itself: they fill only from the rows that have its key. */

@@ -15,6 +15,11 @@ export function keyAt({ state: { layout, numbers } }: Scope, positions: readonly
     if (isNumber) return (row) => hashable(keyOfNumber(row[position]))
     return family ? (row) => hashable(row[position]) : (row) => hashable(keyOfValue(row[position]))
   })
+  return joinKeys(parts)
+}
+
+/** The key that several make together. It is NULL where all of them are. */
+export function joinKeys(parts: readonly KeyOf[]): KeyOf {
   if (parts.length > 1) return (row) => compositeKey(parts.map((part) => part(row)))
   return parts[0] ?? (() => '')
 }

@@ -16,12 +16,17 @@ export function bindExact({ inner }: Exact, scope: Scope): Bound {
   return withReader(bound, (row, state) => read(row, state))
 }
 
-// Inside a larger mapper it checks only the columns with its prefix, and any part may read them.
+// Inside a larger mapper it checks only the columns with its prefix and of its table, and any part may read them.
 function unreadColumns(scope: Scope, whole: Bound): MappingError[] {
   const read = new Set(whole.positions)
   const prefix = scope.prefix.toLowerCase()
   return scope.state.layout.columns.flatMap(({ name }, position) => {
-    if (read.has(position) || !name.toLowerCase().startsWith(prefix)) return []
+    if (
+      read.has(position) ||
+      scope.view?.positions.includes(position) === false ||
+      !name.toLowerCase().startsWith(prefix)
+    )
+      return []
     const message = `nothing reads ${subjectOf(scope, position)}; map it, leave it out, or drop exact`
     return faultAt(scope, position, { _tag: 'UnexpectedColumn', message })
   })

@@ -13,7 +13,7 @@ import {
   type Scope,
 } from '../bound.js'
 import { BoundField } from '../bound-field.js'
-import { bindArray, bindJson, MORE_DIMENSIONS } from '../containers/cells.js'
+import { bindArray, bindJson, bindRecord, MORE_DIMENSIONS } from '../containers/cells.js'
 import { faultAt, faulty, refusalAt, report, subjectOf } from '../faults.js'
 import { findColumn } from '../lookup.js'
 import { expectContainer } from './expect-container.js'
@@ -33,7 +33,11 @@ const TYPE_FOR: Partial<Record<Family, string>> = {
   other: 'string',
 }
 
-const CONTAINER_FAMILIES = { json: ['json', 'text'], array: ['array', 'json'] } as const
+const CONTAINER_FAMILIES = {
+  json: ['json', 'text'],
+  array: ['array', 'json'],
+  record: ['json', 'text'],
+} as const
 
 const nameOf = (type: CellType): string => (type._tag === 'scalar' ? type.scalar.name : type._tag)
 
@@ -86,6 +90,8 @@ function readerOf(type: CellType, column: Column, scope: Scope): ReadCell {
       return bindJson(type.inner, column, scope)
     case 'array':
       return bindArray(type.inner, column, scope)
+    case 'record':
+      return bindRecord(type.inner, column, scope)
   }
 }
 

@@ -14,7 +14,7 @@ export function instanceFaults(
 ): InstanceFaults {
   const fail = (index: number, message: string, cause: unknown, state: ReadState): typeof FAILED => {
     const part = parts[index]
-    const path = part ? [...scope.path, part.key] : scope.path
+    const path = part?.key === undefined ? scope.path : [...scope.path, part.key]
     return report(
       state,
       faultAt({ ...scope, path }, bounds[index]?.positions[0], { _tag: 'SetterFailed', message, cause }),

@@ -1,6 +1,6 @@
 // Binds the nodes that are made of several others.
 import type { Output, Pair, Part, Product } from '../../tree/node.js'
-import { readsColumns } from '../../tree/questions.js'
+import { keysWithin, readsColumns } from '../../tree/questions.js'
 import { withReader, type Bound, type List, type Reader, type Scope } from '../bound.js'
 import { builderOf } from '../builder.js'
 import { asPart, withKey } from '../fold/keyed.js'
@@ -12,15 +12,35 @@ import { instanceFaults } from './instance.js'
 export function bindProduct({ output, parts }: Product, scope: Scope): Bound {
   const { state, keyedBy } = scope
   if (state.layout.isElement) return expectContainer(scope, output._tag === 'array' ? 'array' : 'object')
-  const bounds = parts.map(({ key, node }) => {
-    const isKey = scope.isKey || (keyedBy?.includes(String(key)) ?? false)
-    const path = [...scope.path, key]
-    return asPart(scope, state.bind(node, { ...scope, path, propertyKey: key, keyedBy: undefined, isKey }))
+  const lenders: Bound[] = []
+  const bounds = parts.map((part) => {
+    const { key, node } = part
+    if (key !== undefined) {
+      const isKey = scope.isKey || (keyedBy?.includes(String(key)) ?? false)
+      return asPart(
+        scope,
+        state.bind(node, {
+          ...scope,
+          path: [...scope.path, key],
+          propertyKey: key,
+          keyedBy: undefined,
+          isKey,
+        }),
+      )
+    }
+    // A part with no key lends the product its own key, or the one that `keyedBy` names within it.
+    const names = keysWithin(part, parts, keyedBy)
+    const bound = state.bind(node, { ...scope, keyedBy: names })
+    if (!bound.keyOf || (keyedBy && !names)) return asPart(scope, bound)
+    lenders.push(bound)
+    return asPart(scope, { ...bound, keyOf: undefined })
   })
   const whole = assemble(output, parts, bounds, scope)
-  if (!keyedBy) return whole
-  const keys = keyedBy.map((name) => bounds[parts.findIndex(({ key }) => String(key) === name)] as Bound)
-  return withKey(whole, keys, { ...scope, path: [...scope.path, ...keyedBy.slice(0, 1)] }, scope)
+  if (!keyedBy && lenders.length === 0) return whole
+  const keys = (keyedBy ?? []).flatMap(
+    (name) => bounds[parts.findIndex(({ key }) => String(key) === name)] ?? [],
+  )
+  return withKey(whole, keys, lenders, scope)
 }
 
 function assemble(output: Output, parts: readonly Part[], bounds: readonly Bound[], scope: Scope): Bound {

@@ -1,17 +1,10 @@
-import { scalarOf, type Scalar } from '../../column/column-type.js'
-import { string, unlisted } from '../../column/text.js'
-import type { Field, Sum } from '../../tree/node.js'
+import { unlisted } from '../../column/text.js'
+import type { Sum } from '../../tree/node.js'
+import { TAG } from '../../tree/tag.js'
 import { FAILED, isNullAt, type Bound, type KeyOf, type List, type Row, type Scope } from '../bound.js'
 import { deferrer, refusalAt, report } from '../faults.js'
 import { compositeKey, uniqueKey } from '../fold/keys.js'
 import { expectContainer } from './expect-container.js'
-
-/** The field that a sum's tag is read and written with. */
-export const TAG: Field = {
-  _tag: 'field',
-  type: { _tag: 'scalar', scalar: scalarOf(string) as Scalar<unknown> },
-  nullAdvice: 'use nullable or withDefault',
-}
 
 /** Binds `sum`. */
 export function bindSum({ column, variants }: Sum, scope: Scope): Bound {

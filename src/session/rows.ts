@@ -2,9 +2,11 @@
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import type { Statement } from '../driver/driver.js'
 import { withOutcome, type DbError, type IncorrectResultSize } from '../error/errors.js'
+import { errorOfColumns } from '../read/faults.js'
 import type { PlanCache } from '../read/plans.js'
+import { Layouts } from './layouts.js'
 import { ResultReader } from './reader.js'
-import { conclude, send, type Sent } from './send.js'
+import { send, type Sent } from './send.js'
 import type { Context } from './session.js'
 
 /** How many values a method allows. */
@@ -18,19 +20,36 @@ export async function listOf<A, B>(
   size: Size,
   pick: (values: A[]) => B,
 ): Promise<Either<DbError, B>> {
+  const layouts = new Layouts(context, statement, plans.uses)
+  const looked = layouts.needsLookUp(false) ? await layouts.lookUp() : undefined
+  if (looked && '_tag' in looked) return left(looked)
   const reader = new ResultReader<A>(plans, {
     maxRows: context.maxRows,
     mostKept: size === 'any' ? Infinity : 2,
+    layoutOf: layouts.layoutOf,
   })
   const sent = await send(context, statement, reader)
-  const error = errorOf(reader, sent) ?? sizeError(reader.collector.valueCount, size)
+  const failure = endOf(reader, sent) ?? (reader.held && (await readHeld(reader, layouts)))
+  if (!failure) reader.finish()
+  const error = failure ?? reader.error ?? sizeError(reader.collector.valueCount, size)
   return error ? left(withOutcome(error, sent.outcome)) : right(pick(reader.collector.values.take()))
 }
 
-/** Ends a reader with its statement's answer, and gives the first reason why there is no value. */
-export function errorOf(reader: ResultReader<unknown>, { error, results }: Sent): DbError | undefined {
-  reader.finish(error ? undefined : (results[0]?.columns ?? []))
+/** Tells a reader that its statement has ended, and gives the first reason why there is no value. */
+export function endOf(reader: ResultReader<unknown>, { error, results }: Sent): DbError | undefined {
+  reader.end(error ? undefined : (results[0]?.columns ?? []))
   return error && !reader.hasCancelled ? error : reader.error
+}
+
+/** Reads the rows that had to wait for the catalog. */
+export async function readHeld(
+  reader: ResultReader<unknown>,
+  layouts: Layouts,
+): Promise<DbError | undefined> {
+  const layout = await layouts.lookUp(reader.held?.columns)
+  if ('_tag' in layout) return layout
+  reader.resume(layout)
+  return reader.error
 }
 
 /** The error for a number of values that the size does not allow. */
@@ -52,8 +71,7 @@ export async function checkOf(
   statement: Statement,
   plans: PlanCache,
 ): Promise<Either<DbError, void>> {
-  const answer = await context.session.driver.describe(statement, context.abort)
-  const sent = conclude(context, { ...statement, text: '' }, { ...answer, isLost: false })
-  const error = errorOf(new ResultReader(plans, context), sent)
+  const layout = await new Layouts(context, statement, plans.uses).lookUp()
+  const error = '_tag' in layout ? layout : errorOfColumns(plans.forResult(layout).faults)
   return error ? left(error) : right(undefined)
 }

@@ -5,8 +5,9 @@ import { withOutcome, type DbError, type Outcome, type QueryFailed } from '../er
 import { aborted, isStale, refusal } from '../error/failure.js'
 import type { PlanCache } from '../read/plans.js'
 import { factsOf } from '../text/sql.js'
+import { Layouts } from './layouts.js'
 import { ResultReader } from './reader.js'
-import { errorOf } from './rows.js'
+import { endOf, readHeld } from './rows.js'
 import { send } from './send.js'
 import type { Context } from './session.js'
 import { transact } from './transaction.js'
@@ -21,6 +22,11 @@ export interface Batch<A> {
 const BUSY = refusal(
   'CONNECTION_BUSY',
   'a stream is open on this connection; finish it first, or use a transaction of the pool',
+)
+
+const UNSTEADY = refusal(
+  '0A000',
+  "the query's columns kept changing while the stream was opened; run it again",
 )
 
 /** An open cursor. It fetches a batch only when it is asked for one. */
@@ -123,19 +129,41 @@ export class Cursor<A> {
     return { values: [], isLast: true, error }
   }
 
-  private async read(context: Context): Promise<Batch<A>> {
-    const pause = (): Promise<boolean> => {
-      if (this.isClosing || reader.error) return Promise.resolve(false)
-      this.deliver?.({ values: reader.collector.values.take(), isLast: false })
-      return new Promise((resume) => (this.resume = resume))
+  private async read(
+    context: Context,
+    layouts = new Layouts(context, this.statement, this.plans.uses),
+    mayRestart = true,
+  ): Promise<Batch<A>> {
+    const looked = layouts.needsLookUp(true) ? await layouts.lookUp() : undefined
+    if (looked && '_tag' in looked) return { values: [], isLast: true, error: looked }
+    let isCut = false
+    const pause = async (): Promise<boolean> => {
+      if (!this.isClosing && !reader.error && !reader.held) {
+        this.deliver?.({ values: reader.collector.values.take(), isLast: false })
+        if (await new Promise((resume) => (this.resume = resume))) return true
+      }
+      isCut = true
+      return false
     }
     const batches = { size: this.batchSize, pause }
-    const reader = new ResultReader<A>(this.plans, { maxRows: Infinity, foldsOnlyNeighbours: true, batches })
+    const reader = new ResultReader<A>(this.plans, {
+      maxRows: Infinity,
+      foldsOnlyNeighbours: true,
+      batches,
+      layoutOf: layouts.layoutOf,
+    })
     const sent = await send(context, this.statement, reader)
     this.outcome = sent.outcome
-    // A parent that was still gathering rows may lack some, so after an early end it is not read.
-    if (this.isClosing) reader.finish()
-    const error = this.isClosing ? (sent.error ?? reader.error) : errorOf(reader, sent)
+    let error = endOf(reader, sent)
+    if (!error && reader.held && !this.isClosing) {
+      error = await readHeld(reader, layouts)
+      // The cursor had to be closed, to free the connection for the catalog. No value has been given out.
+      if (isCut && !error)
+        return mayRestart ? this.read(context, layouts, false) : { values: [], isLast: true, error: UNSTEADY }
+    }
+    // After an early end, a parent that was still gathering rows may lack some, so it is not read.
+    if (!error && !isCut) reader.finish()
+    error ??= reader.error
     const values = error && error === sent.error ? [] : reader.collector.values.take()
     return { values, isLast: true, error: error && withOutcome(error, sent.outcome) }
   }

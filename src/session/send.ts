@@ -1,5 +1,13 @@
 // Sends one statement, and works out what its answer means for the stored data and for the session.
-import { script, unsent, type Answer, type Receiver, type Result, type Statement } from '../driver/driver.js'
+import {
+  script,
+  unsent,
+  type Answer,
+  type Receiver,
+  type Result,
+  type ResultColumn,
+  type Statement,
+} from '../driver/driver.js'
 import { withOutcome, type Outcome, type QueryFailed } from '../error/errors.js'
 import { copyUnsupported, isStale, refusal, rolledBack, undefinedValue } from '../error/failure.js'
 import { factsOf, type SqlFacts } from '../text/sql.js'
@@ -47,6 +55,28 @@ export async function send(context: Context, given: Statement, receiver?: Receiv
   )
     await driver.run(script('rollback'), undefined)
   return conclude(context, statement, answer, facts)
+}
+
+/** The rows of a query of rowfold's own. It changes nothing, so its failure has no outcome. */
+export async function ask(
+  { session, abort }: Context,
+  statement: Statement,
+): Promise<(readonly unknown[])[] | QueryFailed> {
+  const rows: (readonly unknown[])[] = []
+  const { error } = await session.driver.run(statement, abort, {
+    start: () => undefined,
+    row: (row) => void rows.push(row),
+  })
+  return error ? session.fail(error) : rows
+}
+
+/** A statement's columns. It is not run. */
+export async function describe(
+  { session, abort }: Context,
+  statement: Statement,
+): Promise<readonly ResultColumn[] | QueryFailed> {
+  const { error, results } = await session.driver.describe(statement, abort)
+  return error ? session.fail(reworded(error, statement)) : (results[0]?.columns ?? [])
 }
 
 const begins = ({ command }: Result): boolean => command === 'BEGIN' || command === 'START TRANSACTION'

@@ -1,5 +1,4 @@
 // Maps a result's rows as they arrive, and stops a result that has failed or grown too large.
-import { sqlTypeOf } from '../column/sql-types.js'
 import type { Receiver, ResultColumn } from '../driver/driver.js'
 import { wrongEncoding } from '../driver/encoding.js'
 import type { DbError, ResultTooLarge } from '../error/errors.js'
@@ -17,26 +16,11 @@ const DRAIN_MS = 500
 /** What joining a list takes for each value, and what a growing table of keys takes for each key. */
 const [VALUE_BYTES, KEY_BYTES] = [8, 56]
 
-const layouts = new WeakMap<readonly ResultColumn[], Layout>()
-
-/** A result's columns as mappers see them. */
-export function layoutOf(columns: readonly ResultColumn[]): Layout {
-  let layout = layouts.get(columns)
-  if (!layout) {
-    const described = columns.map(({ name, typeId, parse, isDecoded }) => ({
-      name,
-      type: sqlTypeOf(typeId),
-      parse,
-      isDecoded,
-    }))
-    layouts.set(columns, (layout = { source: 'sql', columns: described }))
-  }
-  return layout
-}
-
 /** How a result is read. */
 export interface ReaderOptions extends Omit<CollectorOptions, 'onGrowth'> {
   readonly maxRows: number
+  /** Gives `undefined` where the catalog must be asked first. The rows are then held until `resume`. */
+  readonly layoutOf: (columns: readonly ResultColumn[]) => Layout | undefined
   readonly batches?: Receiver['batches']
 }
 
@@ -48,6 +32,8 @@ export class ResultReader<A> implements Receiver {
   error: DbError | undefined
   /** It asked the server to cancel the statement. */
   hasCancelled = false
+  /** The columns and the rows that wait for `resume`. */
+  held: { readonly columns: readonly ResultColumn[]; readonly rows: unknown[] } | undefined
   private plan: Plan | undefined
   private encoding: string | undefined
   private cancel: (() => void) | undefined
@@ -72,33 +58,56 @@ export class ResultReader<A> implements Receiver {
   start(columns: readonly ResultColumn[], cancel?: () => void, encoding?: string): void {
     this.cancel = cancel
     this.encoding = encoding
-    this.plan = this.plans.forResult(layoutOf(columns))
-    const isGarbled = encoding !== undefined && !columns.every(({ name }) => isAscii(name))
-    this.stop(isGarbled ? wrongEncoding(encoding) : errorOfColumns(this.plan.faults))
+    if (encoding !== undefined && !columns.every(({ name }) => isAscii(name)))
+      return this.stop(wrongEncoding(encoding))
+    const layout = this.options.layoutOf(columns)
+    if (layout) this.bind(layout)
+    else this.held = { columns, rows: [] }
   }
 
   row(row: Row): void {
-    const { collector, plan, encoding } = this
-    if (this.error || !plan) return
-    if (collector.rowCount >= this.options.maxRows)
+    const { collector, plan, encoding, held } = this
+    if (this.error) return
+    if ((held?.rows.length ?? collector.rowCount) >= this.options.maxRows)
       return this.stop(
         this.tooLarge(`more than ${this.options.maxRows} rows; use queryForStream, or raise maxRows`),
       )
+    if (this.outgrowsHeap(bytesOf(row))) return
+    if (!plan) return void held?.rows.push(row)
     if (encoding !== undefined && plan.bound.positions.some((at) => !isAscii(String(row[at]))))
       return this.stop(wrongEncoding(encoding))
-    if (this.outgrowsHeap(bytesOf(row))) return
     collector.add(plan.bound, row)
     if (collector.error) this.stop(collector.error)
   }
 
-  /** Ends the reading. A result that is complete gives its columns, which one with no rows has not shown yet. */
-  finish(columns?: readonly ResultColumn[]): void {
+  /** Reads the rows that were held. */
+  resume(layout: Layout): void {
+    const rows = this.held?.rows ?? []
+    this.held = undefined
+    this.bind(layout)
+    rows.forEach((row, index) => {
+      rows[index] = undefined
+      this.row(row as Row)
+    })
+  }
+
+  /** The statement has ended. One that succeeded gives its columns, which it has not shown yet if it had no rows. */
+  end(columns: readonly ResultColumn[] | undefined): void {
     clearTimeout(this.timer)
     this.cancel = undefined
-    if (columns && !this.plan) this.start(columns)
-    if (!columns || this.error) return
+    if (columns && !this.plan && !this.held && !this.error) this.start(columns)
+  }
+
+  /** Completes the values that were waiting for more rows. */
+  finish(): void {
+    if (this.error) return
     this.collector.finish()
     this.stop(this.collector.error)
+  }
+
+  private bind(layout: Layout): void {
+    this.plan = this.plans.forResult(layout)
+    this.stop(errorOfColumns(this.plan.faults))
   }
 
   private outgrowsHeap(bytes: number): boolean {
@@ -112,6 +121,7 @@ export class ResultReader<A> implements Receiver {
 
   private tooLarge(finding: string): ResultTooLarge {
     this.collector = new Collector()
+    this.held = undefined
     return { _tag: 'ResultTooLarge', message: `the query gave ${finding}`, maxRows: this.options.maxRows }
   }
 
@@ -136,5 +146,9 @@ function bytesOf(row: Row): number {
 }
 
 keepShapesOf(
-  new ResultReader(new PlanCache({ _tag: 'constant', value: null }), { maxRows: 0, mostKept: Infinity }),
+  new ResultReader(new PlanCache({ _tag: 'constant', value: null }), {
+    maxRows: 0,
+    mostKept: Infinity,
+    layoutOf: () => undefined,
+  }),
 )

@@ -1,12 +1,13 @@
 // Statements that are sent for their effect.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import type { Result, Statement } from '../driver/driver.js'
-import type { QueryFailed } from '../error/errors.js'
+import { hideValues, type DbError, type QueryFailed } from '../error/errors.js'
 import { badArgument, copyUnsupported, isStale, queryFailed, withRemark } from '../error/failure.js'
 import { factsOf } from '../text/sql.js'
 import { conclude, send } from './send.js'
 import { runIfAllowed, type Context } from './session.js'
 import { atomically } from './transaction.js'
+import { withParams } from './values.js'
 
 type Sets = readonly (readonly unknown[])[]
 
@@ -47,10 +48,16 @@ export async function batchOf(
   context: Context,
   text: string,
   sets: Sets,
-): Promise<Either<QueryFailed, number[]>> {
+): Promise<Either<DbError, number[]>> {
   if (factsOf(text).needsStream) return left(copyUnsupported())
   if (sets.length === 0) return runIfAllowed(context, () => Promise.resolve(right([])))
-  const statements = sets.map((values) => ({ text, values, isReused: true }))
+  const statements: Statement[] = []
+  for (const values of sets) {
+    const statement = withParams({ text, values, isReused: true })
+    if ('_tag' in statement)
+      return left(hideValues(statement, statement.row === undefined ? {} : { row: statements.length }))
+    statements.push(statement)
+  }
   const remarkOn = (index: number): string => `in set ${index} of the values, counted from 0`
   const run = (): Promise<Either<QueryFailed, number[]>> =>
     atomically(context, (inside) => sendAll(inside, statements, remarkOn))
@@ -65,14 +72,14 @@ const CHUNK = 1000
 export async function sendAll(
   context: Context,
   statements: readonly Statement[],
-  remarkOn: (index: number) => string,
+  remarkOn?: (index: number) => string,
 ): Promise<Either<QueryFailed, number[]>> {
   const counts: number[] = []
   for (let start = 0; start < statements.length; start += CHUNK) {
     const answer = await context.session.driver.batch(statements.slice(start, start + CHUNK), context.abort)
     const index = start + (answer.failedAt ?? 0)
     const { error, results, failedAt } = conclude(context, statements[index] as Statement, answer)
-    if (error) return left(failedAt === undefined ? error : withRemark(error, remarkOn(index)))
+    if (error) return left(failedAt === undefined || !remarkOn ? error : withRemark(error, remarkOn(index)))
     for (const result of results) counts.push(affectedBy(result))
   }
   return right(counts)

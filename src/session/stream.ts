@@ -1,7 +1,7 @@
 // The iterator of a stream. It is no generator, since one that is dropped can never run its `finally`.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
-import { toError } from '../error/draw.js'
 import type { DbError } from '../error/errors.js'
+import { toError } from '../error/rowfold-error.js'
 import { Cursor, type Batch } from './cursor.js'
 
 type Step<A> = IteratorResult<Either<DbError, A>, undefined>

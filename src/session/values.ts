@@ -1,0 +1,30 @@
+// Puts the cells of `param` and of a table's rows among a statement's values.
+import { DriverValue } from '../column/column-type.js'
+import { ExactText, type Statement } from '../driver/driver.js'
+import type { MappingError } from '../error/errors.js'
+import { ExactParam } from '../write/params.js'
+import type { Cell } from '../write/writer.js'
+
+/** A cell as a statement's value. */
+export function valueOfCell(cell: Cell): unknown {
+  return cell instanceof DriverValue ? cell.value : new ExactText(cell ?? null)
+}
+
+const isParam = (value: unknown): value is ExactParam => value instanceof ExactParam
+const isFault = (content: ExactParam['content']): content is MappingError =>
+  typeof content === 'object' && content !== null && '_tag' in content
+
+/** The statement with the cell of each `param`, or the fault of the first one that has none. */
+export function withParams(statement: Statement): Statement | MappingError {
+  if (!statement.values.some(isParam)) return statement
+  const fault = statement.values
+    .filter(isParam)
+    .map(({ content }) => content)
+    .find(isFault)
+  return (
+    fault ?? {
+      ...statement,
+      values: statement.values.map((value) => (isParam(value) ? valueOfCell(value.content as Cell) : value)),
+    }
+  )
+}

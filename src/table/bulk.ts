@@ -1,0 +1,156 @@
+// Writes any number of rows, all or nothing, a chunk at a time. The server stores one chunk while the next is made.
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { left, right, type Either } from 'fp-ts/lib/Either.js'
+import { script, type Statement } from '../driver/driver.js'
+import type { DbError } from '../error/errors.js'
+import { aborted, refusal } from '../error/failure.js'
+import { errorOfColumns } from '../read/faults.js'
+import { conclude } from '../session/send.js'
+import { runIfAllowed, type Context } from '../session/session.js'
+import { transact } from '../session/transaction.js'
+import { sendAll } from '../session/updates.js'
+import { startWriting, type Cell } from '../write/writer.js'
+import { currentTable, type BoundTable } from './bound-table.js'
+import { checkRenderings } from './renderings.js'
+import { conflictSlots } from './single.js'
+import { flawOfSource, forEachValue } from './source.js'
+import { copyData, copyText, insertMany, slotsOf } from './statements.js'
+import type { TableSpec } from './table.js'
+
+type Row = readonly Cell[]
+
+/** A chunk ends at about this many bytes of cells. */
+const CHUNK_BYTES = 2 ** 18
+const CELL_BYTES = 8
+/** The event loop gets a turn after this many rows, to drive the chunk that is under way. */
+const ROWS_PER_TURN = 256
+const MOST_PARAMETERS = 10_000
+
+/** Inserts or upserts all values, and gives the number of rows that were written. */
+export function bulkOf(
+  context: Context,
+  spec: TableSpec,
+  source: unknown,
+  upsert?: { readonly options: unknown },
+): Promise<Either<DbError, number>> {
+  const flaw = flawOfSource(source)
+  if (flaw) return Promise.resolve(left(flaw))
+  const work = async (inside: Context): Promise<Either<DbError, number>> => {
+    // Each call asks anew, since a trigger or a policy that was added since changes how rows may be loaded.
+    const table = await currentTable(inside, spec)
+    if ('_tag' in table) return left(table)
+    const on = errorOfColumns(table.planFor('row').faults) ?? (upsert && conflictSlots(table, upsert.options))
+    return on && '_tag' in on ? left(on) : new Load(inside, table, on).run(source as object)
+  }
+  // rowfold's own transaction needs no savepoint, and so the source may be a stream of that same transaction.
+  return context.session.parent ? runIfAllowed(context, () => work(context)) : transact(context, work, {})
+}
+
+class Load {
+  private readonly state = startWriting()
+  private rows: Row[] = []
+  private bytes = 0
+  private count = 0
+  /** The chunk that is under way. */
+  private storing: Promise<DbError | undefined> | undefined
+
+  constructor(
+    private readonly context: Context,
+    private readonly table: BoundTable,
+    private readonly on: readonly number[] | undefined,
+  ) {}
+
+  async run(source: object): Promise<Either<DbError, number>> {
+    const { session, abort } = this.context
+    const stopped = (await forEachValue(source, abort, (value) => this.take(value))) ?? (await this.flush())
+    const error = (await this.storing) ?? stopped
+    if (!error) return right(this.count)
+    if (this.storing)
+      session.fail(
+        refusal('TRANSACTION_ROLLED_BACK', `a bulk write failed after some rows were sent: ${error.message}`),
+      )
+    return left(error)
+  }
+
+  private take(value: unknown): Promise<DbError | undefined> | undefined {
+    const row = this.table.cellsOf('row', value, this.state)
+    if (!Array.isArray(row)) return Promise.resolve(row)
+    this.rows.push(row)
+    for (let slot = 0; slot < row.length; slot++)
+      this.bytes += CELL_BYTES + ((row[slot] as string | null | undefined)?.length ?? 0)
+    this.state.row++
+    if (this.bytes >= CHUNK_BYTES) return this.flush()
+    return this.state.row % ROWS_PER_TURN === 0 ? nextTurn(undefined) : undefined
+  }
+
+  private async flush(): Promise<DbError | undefined> {
+    const { rows } = this
+    const error = (await this.storing) ?? (this.context.abort?.isAborted ? aborted() : undefined)
+    if (error || rows.length === 0) return error
+    this.rows = []
+    this.bytes = 0
+    const refused = await checkRenderings(this.context, this.state.checks.splice(0))
+    if (!refused) this.storing = this.store(rows)
+    return refused
+  }
+
+  private async store(rows: readonly Row[]): Promise<DbError | undefined> {
+    const { context, table, on } = this
+    const slots = slotsOf(rows[0] as Row)
+    // `COPY` would override a generated identity, where `insert` refuses.
+    const isCopyable =
+      !on &&
+      table.description.allowsCopy &&
+      slots.length > 0 &&
+      !slots.some((slot) => table.columns[slot]?.isGenerated)
+    if (isCopyable && rows.every((row) => haveSameSlots(row, rows[0] as Row))) {
+      const answer = await context.session.driver.copy(
+        copyText(table, slots),
+        copyData(rows, slots),
+        context.abort,
+      )
+      this.count += answer.results[0]?.count ?? 0
+      return conclude(context, script(''), answer).error
+    }
+    const counts = await sendAll(context, this.statementsOf(rows))
+    if (counts._tag === 'Left') return counts.left
+    for (const count of counts.right) this.count += count
+    return undefined
+  }
+
+  /** As few statements as store what one for each row would. */
+  private statementsOf(rows: readonly Row[]): Statement[] {
+    const { table, on } = this
+    const { allowsManyRows, hasTriggers } = table.description
+    // One statement cannot upsert a key twice, so keys must be told apart here.
+    const isGrouped =
+      allowsManyRows && (!on || (!hasTriggers && on.every((slot) => table.columns[slot]?.comparesAsText)))
+    const most = isGrouped ? Math.ceil(MOST_PARAMETERS / table.columns.length) : 1
+    const groups: Row[][] = []
+    const keys = new Set<string>()
+    for (const row of rows) {
+      const group = groups.at(-1)
+      const key = JSON.stringify(on?.map((slot) => row[slot]))
+      const joins =
+        group &&
+        group.length < most &&
+        (!on ||
+          (!keys.has(key) &&
+            !on.some((slot) => row[slot] === undefined) &&
+            haveSameSlots(row, group[0] as Row)))
+      if (joins) group.push(row)
+      else {
+        groups.push([row])
+        keys.clear()
+      }
+      keys.add(key)
+    }
+    return groups.map((group) => insertMany(table, group, on))
+  }
+}
+
+function haveSameSlots(a: Row, b: Row): boolean {
+  for (let slot = 0; slot < a.length; slot++)
+    if ((a[slot] === undefined) !== (b[slot] === undefined)) return false
+  return true
+}

@@ -1,0 +1,106 @@
+// A table's name with its mapper and options, and the types of what may be written to it.
+import type { output } from '../column/column-type.js'
+import { describeArgument } from '../column/values.js'
+import { misspeltOption } from '../error/suggest.js'
+import type { Mapper } from '../mapper/mapper.js'
+import type { Name, Properties } from '../mapper/properties.js'
+import { quoteName } from '../text/sql.js'
+import { isStorable } from '../text/strings.js'
+
+/** A table or a view with the mapper of its rows. `table` makes one. */
+export interface Table<A, Key = never, Generated = never, Optional = never> {
+  readonly [output]: {
+    readonly table: A
+    readonly key: Key
+    readonly generated: Generated
+    readonly optional: Optional
+  }
+  readonly name: string
+  readonly mapper: Mapper<A>
+}
+
+type Without<P, K> = P extends unknown ? { [N in keyof P as Exclude<N, K>]: P[N] } : never
+type Some<P, K> = P extends unknown ? { [N in keyof P as Extract<N, K>]?: P[N] | undefined } : never
+type PropertyName<A> = A extends unknown ? Name<A> : never
+
+/** A whole value, or its properties without the generated ones. */
+export type New<A, G, O> = A | (Without<Properties<A>, G | O> & Some<Properties<A>, O>)
+/** The key, and any other properties that must match. */
+export type Where<A, K> = Pick<Properties<A>, K & Name<A>> & Partial<Properties<A>>
+/** A whole value, or some of its properties. */
+export type Changes<A, G> = A | Some<Properties<A>, Exclude<PropertyName<A>, G>>
+/** The options of `upsert`. */
+export type On<A> = { readonly on?: readonly Name<A>[] }
+/** The values of a bulk write. */
+export type Rows<A> = Iterable<A> | AsyncIterable<A>
+
+/**
+ * What `insert` takes for a table.
+ *
+ * @example
+ * const register = (user: NewRow<typeof Users>) => db.insert(Users, user)
+ */
+export type NewRow<T> = T extends Table<infer A, unknown, infer G, infer O> ? New<A, G, O> : never
+
+interface Options<K, G, O> {
+  /** With none, the `search_path` decides. */
+  readonly schema?: string
+  /** The properties that `patch` must be given, and the default of `on`. */
+  readonly key?: readonly K[]
+  /** The properties that are read and never written. */
+  readonly generated?: readonly G[]
+  /** The properties that may be absent, and then get the column's default. */
+  readonly optional?: readonly O[]
+}
+
+const LISTS = ['key', 'generated', 'optional'] as const
+
+/** What `table` makes. */
+export class TableSpec {
+  /** The quoted name, with its schema. */
+  readonly sqlName: string = ''
+  readonly key: readonly string[] = []
+  readonly generated: readonly string[] = []
+  readonly optional: readonly string[] = []
+  /** What is wrong with the arguments. */
+  readonly flaw: string | undefined
+
+  constructor(
+    readonly name: string,
+    readonly mapper: unknown,
+    options: Options<string, string, string>,
+  ) {
+    this.flaw = flawIn(name, options)
+    if (!this.flaw) {
+      this.sqlName = [options.schema ?? [], name].flat().map(quoteName).join('.')
+      for (const list of LISTS) this[list] = [...(options[list] ?? [])]
+    }
+    Object.freeze(this)
+  }
+}
+
+function flawIn(name: unknown, options: Options<string, string, string>): string | undefined {
+  const isName = (text: unknown): boolean => typeof text === 'string' && text !== '' && isStorable(text)
+  if (!isName(name)) return `table takes a name first and then a mapper, got ${describeArgument(name)}`
+  if (options.schema !== undefined && !isName(options.schema))
+    return "the schema of a table is a name, as in { schema: 'public' }"
+  const bad = LISTS.find((list) => options[list] !== undefined && !Array.isArray(options[list]))
+  return bad
+    ? `${bad} is an array of properties, as in ${bad}: ['id']`
+    : misspeltOption(options, ['schema', ...LISTS])
+}
+
+/**
+ * Names a table that a mapper reads and writes. It does no work: the columns are looked up on first use.
+ *
+ * @example
+ * const Users = table('users', User, { key: ['id'], generated: ['id'], optional: ['createdAt'] })
+ * db.insert(Users, { email: 'ada@example.org' })
+ */
+export function table<A, K extends Name<A> = never, G extends Name<A> = never, O extends Name<A> = never>(
+  name: string,
+  mapper: Mapper<A>,
+  options?: Options<K, G, O>,
+): Table<A, NoInfer<K>, NoInfer<G>, NoInfer<O>> {
+  return new TableSpec(name, mapper, options ?? {}) as unknown as Table<A, K, G, O>
+}

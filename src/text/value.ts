@@ -1,0 +1,22 @@
+import { quoteElement } from './array.js'
+import { printBytes } from './bytes.js'
+import { serverForm } from './time.js'
+
+/** Writes a value of no declared type as a driver would: a date in UTC, an array for SQL, an object as JSON. It may throw. */
+export function printValue(value: unknown): string | null {
+  if (value === null) return null
+  if (value === undefined) throw Object.assign(new Error('a value is undefined'), { code: 'UNDEFINED_VALUE' })
+  if (typeof value === 'boolean') return value ? 't' : 'f'
+  // eslint-disable-next-line @typescript-eslint/no-base-to-string -- only objects have no text of their own
+  if (typeof value !== 'object') return String(value)
+  if (value instanceof Date) return serverForm(value.toISOString())
+  if (ArrayBuffer.isView(value)) return printBytes(value)
+  if (Array.isArray(value)) return `{${Array.from(value, printElement).join()}}`
+  const { toPostgres } = value as { toPostgres?: (print: typeof printValue) => unknown }
+  return toPostgres ? printValue(toPostgres.call(value, printValue)) : JSON.stringify(value)
+}
+
+function printElement(element: unknown): string {
+  const text = printValue(element)
+  return text === null ? 'NULL' : Array.isArray(element) ? text : quoteElement(text)
+}

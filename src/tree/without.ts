@@ -1,0 +1,44 @@
+import { lazyNode, type Node, type Part } from './node.js'
+
+/** The mapper without these properties, as far as its tree shows them. One that is in the key stays, marked. */
+export function without(node: Node, names: readonly string[], keyedBy: readonly string[] = []): Node {
+  switch (node._tag) {
+    case 'product': {
+      const keep = (part: Part): Part[] => {
+        if (part.key === undefined) return [{ ...part, node: without(part.node, names, keyedBy) }]
+        if (!names.includes(String(part.key))) return [part]
+        return keyedBy.includes(String(part.key)) ? [{ ...part, isReplaced: true }] : []
+      }
+      return node.output._tag === 'object' ? { ...node, parts: node.parts.flatMap(keep) } : node
+    }
+    case 'sum':
+      return {
+        ...node,
+        variants: new Map(
+          [...node.variants].map(([tag, variant]) => [tag, without(variant, names, keyedBy)]),
+        ),
+      }
+    case 'lazy':
+      return lazyNode(node.name, () => without(node.resolve(), names, keyedBy))
+    case 'keyed':
+      return { ...node, inner: without(node.inner, names, [...keyedBy, ...node.properties]) }
+    case 'default':
+    case 'ifMissing':
+    case 'exact':
+    case 'point':
+    case 'prefix':
+    case 'fromTable':
+      return { ...node, inner: without(node.inner, names, keyedBy) }
+    // The value of these is not their inner product's, if they have one.
+    case 'invalid':
+    case 'constant':
+    case 'field':
+    case 'pair':
+    case 'convert':
+    case 'kind':
+    case 'optional':
+    case 'attempt':
+    case 'many':
+      return node
+  }
+}

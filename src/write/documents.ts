@@ -1,0 +1,121 @@
+// Writes a value as JSON, with the mapper's names as its keys.
+import { hideValues, type MappingError } from '../error/errors.js'
+import { report } from '../read/faults.js'
+import { flawsOf } from '../tree/flaws.js'
+import { ELEMENT, type Node } from '../tree/node.js'
+import { childrenOf, containerOf } from '../tree/questions.js'
+import { faultAt, faulty } from './faults.js'
+import {
+  rootScope,
+  slotless,
+  type Cell,
+  type Destination,
+  type Scope,
+  type Writer,
+  type WriteState,
+} from './writer.js'
+
+/** Containers below this many are bound when they are first written, since a tree may have no end. */
+const MOST_EAGER_LEVELS = 6
+
+/** A value's text, and its key if its mapper has one. */
+export interface Item {
+  readonly text: string
+  readonly key: string | null | undefined
+}
+
+/** The document writer of a mapper in an outer column. It is made once, however deep the mapper recurs. */
+export function documentOf(
+  node: Node,
+  form: 'json' | 'jsonb',
+  outerColumn: NonNullable<Scope['outerColumn']>,
+  { state }: Scope,
+): Document {
+  const documents = outerColumn.documents as Map<Node, Document>
+  let document = documents.get(node)
+  if (!document) {
+    documents.set(
+      node,
+      (document = new Document(node, form, (destination) => rootScope(state, destination, outerColumn))),
+    )
+    if (state.containers.length < MOST_EAGER_LEVELS) document.bind()
+  }
+  return document
+}
+
+/** A mapper that is bound to the keys of a JSON object, the items of a JSON array, or a single value. */
+export class Document {
+  private writer: Writer | undefined
+  private kind: ReturnType<typeof containerOf>
+  /** The key or the index of each slot. */
+  private readonly targets: (string | number | undefined)[] = []
+  private keys: string[] = []
+  private isNullable = false
+
+  constructor(
+    private readonly node: Node,
+    private readonly form: 'json' | 'jsonb',
+    private readonly scopeOf: (destination: Destination) => Scope,
+  ) {}
+
+  /** Is apart from the constructor, since binding a recursive mapper comes back to this same instance. */
+  bind(): Writer {
+    const scope = this.scopeOf({ form: this.form, slotFor: (target, at) => this.slotFor(target, at) })
+    const [flaw] = flawsOf(this.node)
+    if (flaw) return (this.writer = faulty(scope, flaw))
+    this.kind = containerOf(this.node)
+    this.isNullable = hasDefaultAtTop(this.node)
+    const { faults, containers, bind } = scope.state
+    const before = faults.length
+    const writer = bind(this.node, scope)
+    const depth = containers.flat().filter((step) => step !== ELEMENT).length
+    const found = faults.slice(before).map((fault) => hideValues(fault, { path: fault.path.slice(depth) }))
+    this.keys = this.targets.map((target) => `${JSON.stringify(target)}:`)
+    return (this.writer =
+      found.length > 0 ? slotless((_value, _cells, state) => void report(state, ...found)) : writer)
+  }
+
+  /** After a fault, the text is of no use. */
+  readonly write = (value: unknown, state: WriteState): Item => {
+    const writer = this.writer ?? this.bind()
+    const cells = new Array<Cell>(this.targets.length)
+    writer.write(value, cells, state)
+    return { text: this.textOf(cells, writer, value), key: writer.keyOf?.(cells) }
+  }
+
+  private textOf(cells: readonly Cell[], writer: Writer, value: unknown): string {
+    const texts = cells as readonly (string | null | undefined)[]
+    if (!this.kind) return texts[0] ?? 'null'
+    if (this.isNullable && (cells.length > 0 ? writer.isNull(cells) : value === null)) return 'null'
+    if (this.kind === 'array') {
+      const items: string[] = []
+      this.targets.forEach(
+        (target, slot) => texts[slot] !== undefined && (items[target as number] = texts[slot] ?? 'null'),
+      )
+      return `[${Array.from(items, (item: string | undefined) => item ?? 'null').join()}]`
+    }
+    let members = ''
+    for (let slot = 0; slot < texts.length; slot++)
+      if (texts[slot] !== undefined) members += `${members && ','}${this.keys[slot]}${texts[slot]}`
+    return `{${members}}`
+  }
+
+  private slotFor(target: string | number | undefined, scope: Scope): ReturnType<Destination['slotFor']> {
+    const wanted = { object: 'string', array: 'number', none: 'undefined' }[this.kind ?? 'none']
+    if (typeof target !== wanted) return mixedUp(scope, this.kind)
+    const known = this.targets.indexOf(target)
+    return { index: known >= 0 ? known : this.targets.push(target) - 1, name: undefined }
+  }
+}
+
+function mixedUp(scope: Scope, kind: string | undefined): MappingError {
+  const message = `a field that is written to a JSON ${kind} needs ${kind === 'array' ? 'a position, and no name' : 'a name, and no position'}; wrap a nested struct or tuple in field(json(...))`
+  return faultAt(scope, undefined, { _tag: 'InvalidMapper', message })
+}
+
+function hasDefaultAtTop(node: Node): boolean {
+  return (
+    node._tag === 'default' ||
+    (node._tag !== 'product' && node._tag !== 'sum' && childrenOf(node).some(hasDefaultAtTop))
+  )
+}
