@@ -12,7 +12,7 @@ const LAYERS = {
   write: ['error', 'text', 'column', 'tree', 'read'],
   mapper: ['error', 'text', 'column', 'tree', 'read'],
   class: ['error', 'text', 'column', 'tree', 'mapper'],
-  driver: ['error', 'text'],
+  driver: ['error', 'text', 'column'],
   session: ['error', 'text', 'column', 'tree', 'read', 'write', 'driver'],
   table: ['error', 'text', 'column', 'tree', 'read', 'write', 'mapper', 'driver', 'session'],
   database: ['error', 'text', 'column', 'tree', 'read', 'write', 'mapper', 'driver', 'session', 'table'],
@@ -38,7 +38,7 @@ const layerRules = Object.entries(LAYERS).flatMap(([folder, allowed]) => {
   if (folder === 'driver')
     return [restrict(['src/driver/*.ts'], above, driver), restrict(['src/driver/*/**'], above)]
   // The public types name a template, and a value in one, of postgres.js.
-  const types = folder === 'database' ? [restrict(['src/database/{api,params}.ts'], above)] : []
+  const types = folder === 'database' ? [restrict(['src/database/{arguments,params}.ts'], above)] : []
   return [restrict([`src/${folder}/**`], above, driver), ...types]
 })
 

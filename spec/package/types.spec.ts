@@ -4,12 +4,17 @@ import { join } from 'node:path'
 import ts from 'typescript'
 import { test } from 'uvu'
 import { linkedProject, STRICT } from '../support/project.js'
+import { EXPORTS } from './exports.js'
 
 const project = linkedProject()
-project.write('inference.ts', readFileSync('spec/package/inference.ts', 'utf8'))
-const file = join(project.folder, 'inference.ts')
+const copy = (name: string) => {
+  project.write(name, readFileSync(`spec/package/${name}`, 'utf8'))
+  return join(project.folder, name)
+}
+const [file, mistakes] = [copy('inference-0.1.ts'), copy('mistakes.ts')]
+const typed = [file, copy('wrappers-0.1.ts'), copy('inference.ts')]
 const program = ts.createProgram(
-  [file],
+  [...typed, mistakes],
   ts.parseCommandLine([...STRICT, '--module', 'nodenext', '--declaration']).options,
 )
 const checker = program.getTypeChecker()
@@ -25,7 +30,25 @@ test('types are inferred as pinned, and mistakes do not compile', () => {
     getCanonicalFileName: String,
     getNewLine: () => '\n',
   }
-  assert.equal(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host), '')
+  assert.equal(
+    ts.formatDiagnostics(
+      ts.getPreEmitDiagnostics(program).filter(({ file }) => file?.fileName !== mistakes),
+      host,
+    ),
+    '',
+  )
+})
+
+test('the usual mistakes get a short error that names the wrong argument', () => {
+  const source = program.getSourceFile(mistakes)!
+  const expected = [...source.text.matchAll(/\) \/\/ (.*)/g)].map(([, words]) => words!)
+  const messages = program
+    .getSemanticDiagnostics(source)
+    .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'))
+  assert.equal(messages.length, expected.length)
+  messages.forEach((message, index) =>
+    assert.ok(message.split('\n')[0]!.includes(expected[index]!) && message.length < 260, message),
+  )
 })
 
 test('hovering over a mapper shows a plain object type', () => {
@@ -36,15 +59,8 @@ test('hovering over a mapper shows a plain object type', () => {
   )
 })
 
-test('the exports are these, for good', () => {
-  const names = `AmbiguousColumn Applicative ClassMapper ClassMapperOptions Column ColumnType ConversionFailed Converter
-    Database DbError Functor IncorrectResultSize InvalidMapper MapWith Mapper MappingError MissingColumn Name QueryFailed
-    ResultTooLarge SetterFailed Skip TransactionOptions TypeMismatch TypeOf URI UUID UnexpectedColumn array at attempt
-    boolean byte bytes char database decimal decodeAll double draw exact field float ifMissing int isoTimestamp json
-    keyedBy literal localDate long many map mapWith nullable prefixed raw rename safeInt short skip string stringToUUID
-    struct sum timestamp toDecoder toError tuple unknown uuid withDefault
-    NewRow Param PromiseDatabase RowfoldError Table construct extend fromTable lazy option param params record table`
-  assert.deepEqual(api.map(({ name }) => name).sort(), names.split(/\s+/).sort())
+test('the exports are those of each release, for good', () => {
+  assert.deepEqual(api.map(({ name }) => name).sort(), Object.values(EXPORTS).flat().sort())
 })
 
 test('each export has a doc comment', () => {

@@ -1,6 +1,8 @@
 // One face for each driver's pool, so that the same specs run on all of them.
+import pg from 'pg'
 import postgres from 'postgres'
 import { database, type Database } from '../../src/index.js'
+import { database as pgDatabase } from '../../src/pg.js'
 
 export interface PoolOptions {
   readonly max?: number
@@ -35,7 +37,34 @@ function postgresPool(url: string, { maxRows, ...options }: PoolOptions): Pool {
   }
 }
 
-export const drivers = { postgres: postgresPool }
+/** The options of a pg client with these settings of the server. */
+export function pgOptions(url: string, settings: Record<string, string> = {}) {
+  const options = Object.entries(settings).map(
+    ([name, value]) => `-c ${name}=${value.replaceAll(' ', '\\ ')}`,
+  )
+  return { connectionString: url, options: options.join(' ') }
+}
+
+function pgPool(url: string, { maxRows, max, connection }: PoolOptions): Pool {
+  // pg reports the end of an idle client here, and that is the application's to handle.
+  const pool = new pg.Pool({ ...pgOptions(url, connection), max }).on('error', () => undefined)
+  // Unlike `pool.query`, this keeps a client whose query has failed.
+  const raw = async (text: string) => {
+    const client = await pool.connect()
+    return client.query(text).finally(() => client.release())
+  }
+  const reserve = async () => {
+    const client = await pool.connect()
+    return {
+      db: pgDatabase(client, { maxRows }),
+      raw: (text: string) => client.query(text),
+      release: () => client.release(),
+    }
+  }
+  return { db: pgDatabase(pool, { maxRows }), raw, reserve, end: async () => pool.ending || pool.end() }
+}
+
+export const drivers = { postgres: postgresPool, pg: pgPool }
 
 /** The driver that this process tests. */
 export const DRIVER = (process.env.SPEC_DRIVER ?? 'postgres') as keyof typeof drivers

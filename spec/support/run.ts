@@ -30,6 +30,12 @@ const WAYS = [
     env: {},
     applies: (file: string) => isIn(file, ['mapper', 'read', 'class', 'write']),
   },
+  {
+    title: ' on node-postgres',
+    flags: [],
+    env: { SPEC_DRIVER: 'pg' },
+    applies: (file: string) => needsServer(file) && !isIn(file, ['driver', 'package']),
+  },
 ]
 
 let passed = 0

@@ -1,39 +1,36 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { Option } from 'fp-ts/lib/Option.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
-import type { PostgresTemplate } from '../driver/postgres/types.js'
 import type { DbError } from '../error/errors.js'
 import type { Mapper } from '../mapper/mapper.js'
 import type { TransactionOptions } from '../session/transaction.js'
 import type { Changes, New, On, Rows, Table, Where } from '../table/table.js'
-
-/** Plain text, a postgres.js template, or text with `$1`, `$2` and its values. */
-type Query = [query: string | PostgresTemplate] | [text: string, parameters: readonly unknown[]]
+import type { Query, QueryArgs } from './arguments.js'
 
 type Checked = [...Query, mapper: Mapper<unknown>] | [table: Table<unknown, unknown, unknown, unknown>]
 
 /** Runs queries. A task does nothing until it is run, and each run sends its query anew. */
 export interface Database {
   /** All values; `[]` for none. More than `maxRows` rows are a `ResultTooLarge`. */
-  queryForList<A>(...args: [...Query, mapper: Mapper<A>]): TaskEither<DbError, A[]>
+  queryForList<A, S = unknown, T = unknown>(...args: QueryArgs<A, S, T>): TaskEither<DbError, A[]>
   /** Exactly one value, counted after folding; else an `IncorrectResultSize`. */
-  queryForObject<A>(...args: [...Query, mapper: Mapper<A>]): TaskEither<DbError, A>
+  queryForObject<A, S = unknown, T = unknown>(...args: QueryArgs<A, S, T>): TaskEither<DbError, A>
   /** At most one value, counted after folding; else an `IncorrectResultSize`. */
-  queryForOption<A>(...args: [...Query, mapper: Mapper<A>]): TaskEither<DbError, Option<A>>
+  queryForOption<A, S = unknown, T = unknown>(...args: QueryArgs<A, S, T>): TaskEither<DbError, Option<A>>
   /** `queryForList`, with `orElse()` where there are no rows. Errors stay errors. */
-  queryForListOrElseGet<A>(
-    ...args: [...Query, mapper: Mapper<A>, orElse: () => A[]]
+  queryForListOrElseGet<A, S = unknown, T = unknown>(
+    ...args: QueryArgs<A, S, T, [orElse: () => A[]]>
   ): TaskEither<DbError, A[]>
   /** `queryForObject`, with `orElse()` where there are no rows. Errors stay errors. */
-  queryForObjectOrElseGet<A, B>(
-    ...args: [...Query, mapper: Mapper<A>, orElse: () => B]
+  queryForObjectOrElseGet<A, B, S = unknown, T = unknown>(
+    ...args: QueryArgs<A, S, T, [orElse: () => B]>
   ): TaskEither<DbError, A | B>
   /**
    * Values through a cursor, in bounded memory. A `Left` is the last item, and leaving the loop frees the
    * connection. Only neighbouring rows fold, so order by the key. `batchSize` is 1000 by default.
    */
-  queryForStream<A>(
-    ...args: [...Query, mapper: Mapper<A>, options?: { readonly batchSize?: number }]
+  queryForStream<A, S = unknown, T = unknown>(
+    ...args: QueryArgs<A, S, T, [options?: { readonly batchSize?: number }]>
   ): AsyncIterable<Either<DbError, A>>
   /** Checks a mapper against a query's columns, or a table against the real one. It runs and writes nothing. */
   check(...args: Checked): TaskEither<DbError, void>
@@ -88,21 +85,25 @@ export interface Database {
  */
 export interface PromiseDatabase {
   /** All values; `[]` for none. More than `maxRows` rows are a `ResultTooLarge`. */
-  queryForList<A>(...args: [...Query, mapper: Mapper<A>]): Promise<A[]>
+  queryForList<A, S = unknown, T = unknown>(...args: QueryArgs<A, S, T>): Promise<A[]>
   /** Exactly one value, counted after folding; else an `IncorrectResultSize`. */
-  queryForObject<A>(...args: [...Query, mapper: Mapper<A>]): Promise<A>
+  queryForObject<A, S = unknown, T = unknown>(...args: QueryArgs<A, S, T>): Promise<A>
   /** At most one value, counted after folding; else an `IncorrectResultSize`. */
-  queryForOption<A>(...args: [...Query, mapper: Mapper<A>]): Promise<A | undefined>
+  queryForOption<A, S = unknown, T = unknown>(...args: QueryArgs<A, S, T>): Promise<A | undefined>
   /** `queryForList`, with `orElse()` where there are no rows. Errors stay errors. */
-  queryForListOrElseGet<A>(...args: [...Query, mapper: Mapper<A>, orElse: () => A[]]): Promise<A[]>
+  queryForListOrElseGet<A, S = unknown, T = unknown>(
+    ...args: QueryArgs<A, S, T, [orElse: () => A[]]>
+  ): Promise<A[]>
   /** `queryForObject`, with `orElse()` where there are no rows. Errors stay errors. */
-  queryForObjectOrElseGet<A, B>(...args: [...Query, mapper: Mapper<A>, orElse: () => B]): Promise<A | B>
+  queryForObjectOrElseGet<A, B, S = unknown, T = unknown>(
+    ...args: QueryArgs<A, S, T, [orElse: () => B]>
+  ): Promise<A | B>
   /**
    * Values through a cursor, in bounded memory. An error is thrown in the loop, and leaving the loop frees the
    * connection. Only neighbouring rows fold, so order by the key. `batchSize` is 1000 by default.
    */
-  queryForStream<A>(
-    ...args: [...Query, mapper: Mapper<A>, options?: { readonly batchSize?: number }]
+  queryForStream<A, S = unknown, T = unknown>(
+    ...args: QueryArgs<A, S, T, [options?: { readonly batchSize?: number }]>
   ): AsyncIterable<A>
   /** Checks a mapper against a query's columns, or a table against the real one. It runs and writes nothing. */
   check(...args: Checked): Promise<void>

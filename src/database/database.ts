@@ -36,18 +36,15 @@ const LARGEST_BATCH = 2 ** 31 - 1
 /** One for each pool or connection, so that two `Database`s on it know of each other's transactions. */
 const sessions = new WeakMap<object, Session>()
 
-/** The database on a caller's pool or connection. `driverOf` is asked once for each. */
+/** The database on a caller's pool or connection. */
 export function openDatabase(
   client: unknown,
-  driverOf: (client: unknown) => Driver | QueryFailed,
+  driver: Driver | QueryFailed,
   options: DatabaseOptions | undefined,
 ): Database {
-  let session = sessions.get(client as object)
-  if (!session) {
-    const driver = driverOf(client)
-    if ('_tag' in driver) return failingDatabase(driver)
-    sessions.set(client as object, (session = new Session(driver)))
-  }
+  if ('_tag' in driver) return failingDatabase(driver)
+  const session = sessions.get(client as object) ?? new Session(driver)
+  sessions.set(client as object, session)
   const maxRows = options?.maxRows ?? MAX_ROWS
   const flaw = badCount('maxRows', maxRows, 0) ?? badOption(options, ['maxRows'])
   return flaw ? failingDatabase(flaw) : databaseOn({ session, abort: undefined, maxRows })

@@ -14,10 +14,11 @@ import { refusal } from '../error/failure.js'
  * const users = await db.queryForList('select * from users', User)()
  */
 export function database(sql: PostgresInstance, options?: { readonly maxRows?: number }): Database {
-  return openDatabase(sql, driverOf, options)
+  return openDatabase(sql, driverOf(sql), options)
 }
 
 function driverOf(sql: unknown): Driver | QueryFailed {
-  const message = 'database takes an instance of postgres.js 4.3 or later, as in database(postgres(url))'
+  const message =
+    "database takes an instance of postgres.js 4.3 or later, as in database(postgres(url)); for node-postgres, import it from 'rowfold/pg'"
   return postgresDriver(sql) ?? refusal('UNSUPPORTED_DRIVER', message)
 }

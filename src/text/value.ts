@@ -6,7 +6,6 @@ import { serverForm } from './time.js'
 export function printValue(value: unknown): string | null {
   if (value === null) return null
   if (value === undefined) throw Object.assign(new Error('a value is undefined'), { code: 'UNDEFINED_VALUE' })
-  if (typeof value === 'boolean') return value ? 't' : 'f'
   // eslint-disable-next-line @typescript-eslint/no-base-to-string -- only objects have no text of their own
   if (typeof value !== 'object') return String(value)
   if (value instanceof Date) return serverForm(value.toISOString())

@@ -1,0 +1,23 @@
+import type { Database } from '../database/api.js'
+import { openDatabase } from '../database/database.js'
+import type { Driver } from '../driver/driver.js'
+import { pgDriver } from '../driver/pg/pool-driver.js'
+import type { PgInstance } from '../driver/pg/types.js'
+import type { QueryFailed } from '../error/errors.js'
+import { refusal } from '../error/failure.js'
+
+/**
+ * Wraps a `Pool`, a pool's client or a `Client` of node-postgres. It never ends it, and leaves its parsers alone.
+ *
+ * @example
+ * const db = database(new pg.Pool({ connectionString: process.env.DATABASE_URL }))
+ */
+export function database(client: PgInstance, options?: { readonly maxRows?: number }): Database {
+  return openDatabase(client, driverOf(client), options)
+}
+
+function driverOf(client: unknown): Driver | QueryFailed {
+  const message =
+    "database from 'rowfold/pg' takes a Pool or a Client of pg 8; for postgres.js, import it from 'rowfold'"
+  return pgDriver(client) ?? refusal('UNSUPPORTED_DRIVER', message)
+}
