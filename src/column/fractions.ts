@@ -2,6 +2,7 @@ import { canonicalNumber, parseDecimal, toBigInt } from '../text/digits.js'
 import { JsonNumber } from '../text/json.js'
 import { fastDouble } from '../text/number.js'
 import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { detached } from '../text/strings.js'
 import { columnType, identity, type ColumnType } from './column-type.js'
 import { digitsOf } from './values.js'
 
@@ -90,10 +91,10 @@ export const double: ColumnType<number> = floating('double')
 export const float: ColumnType<number> = floating('float')
 
 function decimalFromValue(value: unknown): string | Refusal {
-  if (typeof value === 'string') return NUMBER.test(value) ? value : NOT_A_NUMBER
+  if (typeof value === 'string') return NUMBER.test(value) ? detached(value) : NOT_A_NUMBER
   if (typeof value === 'bigint') return String(value)
   if (typeof value === 'number') return Object.is(value, -0) ? '-0' : digitsOf(value)
-  return value instanceof JsonNumber ? value.text : WRONG_KIND
+  return value instanceof JsonNumber ? detached(value.text) : WRONG_KIND
 }
 
 const PLAIN = /^(?:(?!-[0.]*$)-?(?:0|[1-9]\d*)(?:\.\d+)?|NaN|-?Infinity)$/

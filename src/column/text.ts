@@ -60,6 +60,7 @@ export const uuid: ColumnType<UUID> = columnType({
   families: ['uuid', 'text'],
   fromText: (column) => (column.type.family === 'uuid' ? (text) => text as UUID : anyUUID.fromText(column)),
   fromValue: anyUUID.fromValue,
+  fromJson: anyUUID.fromJson,
   ...writingText(lowerCaseUUID),
 })
 

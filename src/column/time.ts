@@ -1,6 +1,14 @@
 import { Refusal, WRONG_KIND } from '../text/refusal.js'
-import { fastMillis, formatMoment, parseMoment, serverForm } from '../text/time.js'
-import { asJsonString, columnType, writingText, type ColumnType, type Scalar } from './column-type.js'
+import { detached } from '../text/strings.js'
+import { fastJsonMillis, fastMillis, formatMoment, parseMoment, serverForm } from '../text/time.js'
+import {
+  asJsonString,
+  columnType,
+  identity,
+  writingText,
+  type ColumnType,
+  type Scalar,
+} from './column-type.js'
 
 /** A date from the server in a form that cannot be read safely, since day and month may be swapped. */
 export const OTHER_DATE_STYLE = new Refusal('a date in a DateStyle other than ISO', "set DateStyle to 'ISO'")
@@ -20,27 +28,24 @@ const NOT_A_DAY = new Refusal('text that is not a day in the form YYYY-MM-DD', '
 const LAST_DATE = 8.64e15
 const isInfinite = (text: string): boolean => text === 'infinity' || text === '-infinity'
 
-function timeType<A>(
-  scalar: Pick<Scalar<A>, 'name' | 'families' | 'toText' | 'toJson'>,
+/** The readers of a type that parses a date's text. */
+function readingTime<A>(
   fromText: (text: string, malformed: Refusal) => A | Refusal,
   fromDate: (date: Date) => A | Refusal,
-  fromTimestamptz?: (text: string) => A | Refusal,
-): ColumnType<A> {
-  return columnType({
-    ...scalar,
+): Pick<Scalar<A>, 'fromText' | 'fromValue'> {
+  return {
     fromText: ({ type }) => {
-      if (fromTimestamptz && type.name === 'timestamptz') return fromTimestamptz
       const malformed = type.family === 'custom' ? NOT_ISO : OTHER_DATE_STYLE
-      return (text: string) => fromText(text, malformed)
+      return (text) => fromText(text, malformed)
     },
     fromValue: (value) => {
       if (value instanceof Date) return Number.isNaN(value.getTime()) ? INVALID_DATE : fromDate(value)
       if (typeof value === 'string') return fromText(value, NOT_ISO)
-      // The drivers give these numbers for the server's infinities.
+      // Drivers give these numbers for the server's infinities.
       if (value === Infinity || value === -Infinity) return fromText(String(value).toLowerCase(), NOT_ISO)
       return WRONG_KIND
     },
-  })
+  }
 }
 
 /** `isStored` is false for a parameter, which is not read back. */
@@ -71,16 +76,25 @@ function dateFromText(text: string, malformed: Refusal): Date | Refusal {
   return Math.abs(millis) <= LAST_DATE ? new Date(millis) : BEYOND_DATE
 }
 
+const anyDate = readingTime(dateFromText, identity)
+
+function dateFromTimestamptz(text: string): Date | Refusal {
+  const millis = fastMillis(text)
+  return Number.isNaN(millis) ? dateFromText(text, OTHER_DATE_STYLE) : new Date(millis)
+}
+
 /** A `timestamptz`, or a `timestamp` or `date` taken as UTC, cut to milliseconds. */
-export const timestamp: ColumnType<Date> = timeType(
-  { name: 'timestamp', families: ['timestamp', 'date'], ...writingIso(isoOfDate) },
-  dateFromText,
-  (date) => date,
-  (text) => {
-    const millis = fastMillis(text)
-    return Number.isNaN(millis) ? dateFromText(text, OTHER_DATE_STYLE) : new Date(millis)
+export const timestamp: ColumnType<Date> = columnType({
+  name: 'timestamp',
+  families: ['timestamp', 'date'],
+  fromText: (column) => (column.type.name === 'timestamptz' ? dateFromTimestamptz : anyDate.fromText(column)),
+  fromValue: anyDate.fromValue,
+  fromJson: (value) => {
+    const millis = typeof value === 'string' ? fastJsonMillis(value) : NaN
+    return Number.isNaN(millis) ? anyDate.fromValue(value) : new Date(millis)
   },
-)
+  ...writingIso(isoOfDate),
+})
 
 function isoFromText(text: string, malformed: Refusal): string | Refusal {
   const moment = parseMoment(text)
@@ -94,23 +108,24 @@ function canonicalIso(value: unknown, isStored: boolean): string | Refusal {
 }
 
 /** The columns of `timestamp`, as ISO text in UTC with microseconds. `infinity` and `-infinity` pass. */
-export const isoTimestamp: ColumnType<string> = timeType(
-  { name: 'isoTimestamp', families: ['timestamp', 'date'], ...writingIso(canonicalIso) },
-  isoFromText,
-  (date) => date.toISOString().replace('Z', '000Z'),
-)
+export const isoTimestamp: ColumnType<string> = columnType({
+  name: 'isoTimestamp',
+  families: ['timestamp', 'date'],
+  ...readingTime(isoFromText, (date) => date.toISOString().replace('Z', '000Z')),
+  ...writingIso(canonicalIso),
+})
 
 function dayFromText(text: string, malformed: Refusal): string | Refusal {
-  return (/^\d{4,}-\d\d-\d\d( BC)?$/.test(text) && parseMoment(text)) || isInfinite(text) ? text : malformed
+  return (/^\d{4,}-\d\d-\d\d( BC)?$/.test(text) && parseMoment(text)) || isInfinite(text)
+    ? detached(text)
+    : malformed
 }
 
 /** A `date` as `'YYYY-MM-DD'`, with ` BC` after it where that applies. `infinity` and `-infinity` pass. */
-export const localDate: ColumnType<string> = timeType<string>(
-  {
-    name: 'localDate',
-    families: ['date'],
-    ...writingText((text) => (/^(?:0\d{4}|0000)/.test(text) ? NOT_A_DAY : dayFromText(text, NOT_A_DAY))),
-  },
-  dayFromText,
-  () => AMBIGUOUS_DAY,
-)
+export const localDate: ColumnType<string> = columnType({
+  name: 'localDate',
+  families: ['date'],
+  ...readingTime<string>(dayFromText, () => AMBIGUOUS_DAY),
+  // The server has no year 0, and would drop a leading zero from a year of five digits.
+  ...writingText((text) => (/^(?:0\d{4}|0000)/.test(text) ? NOT_A_DAY : dayFromText(text, NOT_A_DAY))),
+})

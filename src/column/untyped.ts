@@ -22,7 +22,7 @@ export const raw: ColumnType<string> = columnType({
     if (isJsonText(value)) return detached(value.text)
     if (typeof value === 'number') return digitsOf(value)
     return typeof value === 'string' || typeof value === 'bigint' || typeof value === 'boolean'
-      ? String(value)
+      ? detached(String(value))
       : WRONG_KIND
   },
 })

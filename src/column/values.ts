@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { parseDecimal } from '../text/digits.js'
 import { JsonContainer, JsonNumber } from '../text/json.js'
 import { Refusal } from '../text/refusal.js'
+import { detached } from '../text/strings.js'
 
 /** A value's kind, for an error: `'string'`, `'array'`, `'Date'`, `'NULL'` and the like. */
 export function kindOf(value: unknown): string {
@@ -32,7 +33,7 @@ export function isJsonText(value: unknown): value is JsonNumber | JsonContainer 
 
 /** A part of a JSON document as `JSON.parse` gives it. Any other value stays as it is. */
 export function plainValueOf(value: unknown): unknown {
-  return isJsonText(value) ? JSON.parse(value.text) : value
+  return isJsonText(value) ? JSON.parse(value.text) : typeof value === 'string' ? detached(value) : value
 }
 
 /** The refusal of a JavaScript number that may have been rounded before rowfold saw it. */

@@ -1,5 +1,6 @@
 // The one definition of JSON's syntax in rowfold. It builds no tree: the reader asks for the values that it
 // needs, and skips the others. Unlike `JSON.parse`, it keeps a number's digits and shows a doubled key.
+import { codesOf, hasWordAt, wordAt, type Word } from './codes.js'
 import { Refusal } from './refusal.js'
 import { detached } from './strings.js'
 
@@ -31,7 +32,9 @@ export class JsonContainer {
     readonly start: number,
     readonly depth: number,
     readonly isArray: boolean,
-  ) {}
+  ) {
+    if (depth > JSON_DEPTH_LIMIT) throw new JsonError(TOO_DEEP)
+  }
 
   /** The container as it is written. */
   get text(): string {
@@ -39,7 +42,7 @@ export class JsonContainer {
   }
 }
 
-/** A document, or a part of one. */
+/** A document, or a part of one. A string in it is a slice of the document: pass it to `detached` to keep it. */
 export type JsonValue = null | boolean | number | string | JsonNumber | JsonContainer
 
 const [TAB, NEWLINE, RETURN, SPACE] = [0x09, 0x0a, 0x0d, 0x20]
@@ -48,6 +51,8 @@ const [PLUS, MINUS, DOT, ZERO, NINE] = [0x2b, 0x2d, 0x2e, 0x30, 0x39]
 const [UPPER_E, LOWER_E, LOWER_F, LOWER_N, LOWER_T] = [0x45, 0x65, 0x66, 0x6e, 0x74]
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d]
 
+const wordOf = (text: string): Word => wordAt(codesOf(text), 0, text.length) as Word
+const [TRUE, FALSE, NULL] = [wordOf('true'), wordOf('false'), wordOf('null')]
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y
 /** A double holds every whole number of this many digits. */
 const SAFE_DIGITS = 15
@@ -57,10 +62,15 @@ const SHORTEST_REMEMBERED = 256
 /** A position in a document. Each method reads on from `at`, and throws a `JsonError` at bad text. */
 export class JsonScanner {
   at = 0
+  /** The text's characters, with a 0 after them that ends every loop. */
+  private readonly codes: Uint8Array
+  private readonly view: DataView
   /** The ends of skipped containers by their starts, so that deep nesting is not scanned once for each level. */
   private ends: Map<number, number> | undefined
 
-  constructor(readonly text: string) {}
+  constructor(readonly text: string) {
+    ;({ bytes: this.codes, view: this.view } = codesOf(text))
+  }
 
   /** Reads a value inside `depth` containers. At a container it stays in place: call `enter` or `pass` next. */
   value(depth: number): JsonValue {
@@ -115,18 +125,20 @@ export class JsonScanner {
   /** Reads an object's key and its colon. */
   key(): string {
     if (this.peek() !== QUOTE) throw new JsonError()
-    const key = this.string()
+    const key = detached(this.string())
     this.colon()
     return key
   }
 
-  /** Moves past a key and its colon if the key is written as `quoted`. That saves making a string of it. */
-  takeKey(quoted: string): boolean {
-    this.peek()
-    const { text, at } = this
-    for (let n = 0; n < quoted.length; n++) if (text.charCodeAt(at + n) !== quoted.charCodeAt(n)) return false
-    this.at = at + quoted.length
-    this.colon()
+  /** The text from `start` up to here, for `take`. */
+  wordSince(start: number): Word | undefined {
+    return wordAt({ bytes: this.codes, view: this.view }, start, this.at)
+  }
+
+  /** Moves past a word if it comes next. A key with the punctuation around it so needs no scanning again. */
+  take(word: Word): boolean {
+    if (!hasWordAt(this.view, this.at, word, this.text.length)) return false
+    this.at += word.length
     return true
   }
 
@@ -176,32 +188,32 @@ export class JsonScanner {
   private string(): string {
     const start = this.at
     if (this.skipString()) return JSON.parse(this.text.slice(start, this.at)) as string
-    return detached(this.text.slice(start + 1, this.at - 1))
+    return this.text.slice(start + 1, this.at - 1)
   }
 
   /** Tells whether the string has escapes. */
   private skipString(): boolean {
-    const { text } = this
+    const { codes } = this
     let hasEscapes = false
-    for (let at = this.at + 1; at < text.length; at++) {
-      const code = text.charCodeAt(at)
+    for (let at = this.at + 1; ; at++) {
+      const code = codes[at] as number
       if (code === QUOTE) {
         this.at = at + 1
         return hasEscapes
       }
+      if (code < SPACE) throw new JsonError()
       if (code === BACKSLASH) {
         hasEscapes = true
         ESCAPE.lastIndex = at++
-        if (text.charCodeAt(at) !== QUOTE && !ESCAPE.test(text)) break
-      } else if (code < SPACE) break
+        if (codes[at] !== QUOTE && !ESCAPE.test(this.text)) throw new JsonError()
+      }
     }
-    throw new JsonError()
   }
 
   private number(): number | JsonNumber {
     const start = this.at
     const whole = this.skipNumber()
-    return Number.isNaN(whole) ? new JsonNumber(detached(this.text.slice(start, this.at))) : whole
+    return Number.isNaN(whole) ? new JsonNumber(this.text.slice(start, this.at)) : whole
   }
 
   /** Gives the value of a short whole number, and `NaN` for any other. */
@@ -211,7 +223,7 @@ export class JsonScanner {
     const start = this.at
     const whole = this.digits()
     const end = this.at
-    if (end - start > 1 && this.text.charCodeAt(start) === ZERO) throw new JsonError()
+    if (end - start > 1 && this.codes[start] === ZERO) throw new JsonError()
     if (this.code() === DOT) {
       this.at++
       this.digits()
@@ -226,29 +238,23 @@ export class JsonScanner {
   }
 
   private digits(): number {
-    const { text, at: start } = this
+    const { codes, at: start } = this
     let value = 0
     let at = start
-    for (; at < text.length; at++) {
-      const digit = text.charCodeAt(at) - ZERO
-      if (digit < 0 || digit > 9) break
-      value = value * 10 + digit
-    }
+    for (let digit; (digit = (codes[at] as number) ^ ZERO) < 10; at++) value = value * 10 + digit
     if (at === start) throw new JsonError()
     this.at = at
     return value
   }
 
   private word(code: number): boolean | null {
-    const word = code === LOWER_T ? 'true' : code === LOWER_F ? 'false' : 'null'
-    if (!this.text.startsWith(word, this.at)) throw new JsonError()
-    this.at += word.length
+    const word = code === LOWER_T ? TRUE : code === LOWER_F ? FALSE : NULL
+    if (!this.take(word)) throw new JsonError()
     return code === LOWER_N ? null : code === LOWER_T
   }
 
-  /** The next character, or -1 at the end. */
   private code(): number {
-    return this.at < this.text.length ? this.text.charCodeAt(this.at) : -1
+    return this.codes[this.at] as number
   }
 
   /** Skips white space, and gives the next character. */

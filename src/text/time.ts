@@ -51,11 +51,10 @@ export function parseMoment(text: string): Moment | undefined {
 }
 
 /**
- * The milliseconds of what the server writes for nearly every `timestamptz`: a year of four digits and an
- * offset of whole hours. Any other form gives `NaN`. It trusts the server, and so needs half the time.
+ * The milliseconds of what the server writes for nearly every `timestamptz`: a year of four digits, and at `zone`
+ * an offset of whole hours. Any other form gives `NaN`. It trusts the text, and so needs half the time.
  */
-export function fastMillis(text: string): number {
-  const zone = text.length - 3
+export function fastMillis(text: string, zone = text.length - 3): number {
   const sign = text.charCodeAt(zone)
   if (text.charCodeAt(4) !== MINUS || zone < 19 || (sign !== PLUS && sign !== MINUS)) return NaN
   const days = daysSince1970(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8))
@@ -63,6 +62,14 @@ export function fastMillis(text: string): number {
   let millis = 0
   for (let at = 20; at < 23; at++) millis = millis * 10 + (at < zone ? text.charCodeAt(at) ^ ZERO : 0)
   return (days * DAY + hours * 3600 + pairAt(text, 14) * 60 + pairAt(text, 17)) * 1000 + millis
+}
+
+const JSON_TIMESTAMPTZ =
+  /^\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?[+-](?:[01]\d|2[0-3]):00$/
+
+/** `fastMillis` for the form that the server writes in JSON. Anyone may have written a document, so it checks. */
+export function fastJsonMillis(text: string): number {
+  return JSON_TIMESTAMPTZ.test(text) ? fastMillis(text, text.length - 6) : NaN
 }
 
 const pairAt = (text: string, at: number): number =>

@@ -1,4 +1,5 @@
 // Reads plain objects and JSON containers as rows, with their keys as the columns.
+import type { Word } from '../../text/codes.js'
 import { JsonContainer } from '../../text/json.js'
 import type { Layout, Plan, Row } from '../bound.js'
 
@@ -10,15 +11,13 @@ class Keys {
   plan: Plan | undefined
   /** Some plan reads the value of the last key. In JSON, the other values are skipped. */
   isRead = false
-  /** The last key as JSON text. */
-  readonly quoted: string
+  /** How the last key was first written in JSON, from the end of the value before it up to its colon. */
+  word: Word | undefined
 
   constructor(
     readonly key: string,
     readonly parent: Keys | undefined,
-  ) {
-    this.quoted = JSON.stringify(key)
-  }
+  ) {}
 
   /** The nodes from the first key to this one. */
   line(): Keys[] {
@@ -77,9 +76,16 @@ export class ObjectRows {
     const row = new Array<unknown>(this.width)
     let keys = root
     let count = 0
-    for (let more = scanner.enter(object); more; more = scanner.next(object)) {
+    scanner.at = object.start
+    for (;;) {
       const { likely } = keys
-      keys = likely && scanner.takeKey(likely.quoted) ? likely : this.after(keys, scanner.key())
+      if (likely?.word && scanner.take(likely.word)) keys = likely
+      else {
+        const start = scanner.at
+        if (!(count === 0 ? scanner.enter(object) : scanner.next(object))) break
+        keys = this.after(keys, scanner.key())
+        keys.word ??= scanner.wordSince(start)
+      }
       if (keys.isRead) row[count] = scanner.member(depth)
       else scanner.skip(depth)
       count++
