@@ -1,6 +1,6 @@
 import type { Timing } from './measure.js'
 
-const [WIDTH, LABELS, TOP, LINE] = [800, 290, 44, 26]
+const [WIDTH, LABELS, TOP, LINE] = [800, 190, 44, 26]
 
 /** A bar for each median, with a line from its first to its third quartile. */
 export function chartOf(title: string, timings: readonly Timing[]): string {
@@ -10,9 +10,8 @@ export function chartOf(title: string, timings: readonly Timing[]): string {
   const bottom = TOP + sorted.length * LINE
   const bars = sorted.map(({ name, ratio: [low, median, high] }, at) => {
     const y = TOP + at * LINE + LINE / 2
-    const colour = name.startsWith('rowfold') ? '#2a7ab0' : '#b8bec4'
     return `<text x="${LABELS - 10}" y="${y + 4}" text-anchor="end">${name}</text>
-<rect x="${LABELS}" y="${y - 9}" width="${x(median) - LABELS}" height="18" fill="${colour}"/>
+<rect x="${LABELS}" y="${y - 9}" width="${x(median) - LABELS}" height="18" fill="#2a7ab0"/>
 <path d="M${x(low)} ${y}H${x(high)}" stroke="#222"/>
 <text x="${Math.max(x(high), x(1)) + 8}" y="${y + 4}">${median.toFixed(2)} ×</text>`
   })

@@ -12,6 +12,17 @@ export interface Timing {
   readonly ratio: readonly [number, number, number]
 }
 
+interface Options {
+  /** The contenders whose values are not compared. */
+  readonly unmapped?: readonly string[]
+  /** A contender's time in a round is the sum of this many short runs, which alternate with the others'. */
+  readonly slices?: number
+  /** Runs before each turn, and is not timed. */
+  readonly reset?: () => unknown
+  /** Reads what a contender wrote, to compare that in place of its values. */
+  readonly stored?: () => unknown
+}
+
 const ROUNDS = Number(process.env.ROUNDS ?? 31)
 const WARM_UP_ROUNDS = 2
 
@@ -19,7 +30,7 @@ const WARM_UP_ROUNDS = 2
 // V8 forget the shape of a class's instances, and the code that it optimised for them.
 const samples = new Map<unknown, unknown>()
 
-export function collectGarbage(): void {
+function collectGarbage(): void {
   assert.ok(globalThis.gc, 'run with --expose-gc')
   globalThis.gc()
 }
@@ -31,20 +42,21 @@ function quantile(values: readonly number[], share: number): number {
 // An instance and a plain object with the same fields are equal here.
 const fieldsOf = (values: unknown) => Array.from(values as object[], (value) => ({ ...value }))
 
-/** Checks that all give the values of the first, except those whose values are unmapped. */
-export async function assertEqual(contenders: Contenders, unmapped: readonly string[] = []): Promise<void> {
-  const [first, ...others] = Object.entries(contenders).filter(([name]) => !unmapped.includes(name))
-  const expected = fieldsOf(await first![1]())
-  assert.ok(expected.length > 0)
-  for (const [name, run] of others)
-    assert.deepEqual(fieldsOf(await run()), expected, `${name} gives other values`)
+/** Checks that all give the values of the first. */
+async function assertEqual(contenders: Contenders, { unmapped = [], reset, stored }: Options): Promise<void> {
+  let expected: object[] | undefined
+  for (const [name, run] of Object.entries(contenders)) {
+    if (unmapped.includes(name)) continue
+    await reset?.()
+    const given = await run()
+    const values = fieldsOf(stored ? await stored() : given)
+    assert.ok(values.length > 0)
+    assert.deepEqual(values, (expected ??= values), `${name} gives other values`)
+  }
 }
 
-/**
- * Times the contenders. The first is the baseline. With `slices`, a contender's time in a round is the sum
- * of that many short runs, which alternate with the others' and leave too little garbage to collect.
- */
-export async function race(contenders: Contenders, slices = 1): Promise<Timing[]> {
+/** Times the contenders. The first is the baseline. */
+async function race(contenders: Contenders, { slices = 1, reset }: Options): Promise<Timing[]> {
   const entries = Object.entries(contenders).map(([name, run]) => ({
     name,
     run,
@@ -56,11 +68,12 @@ export async function race(contenders: Contenders, slices = 1): Promise<Timing[]
   for (let turn = 0; turn < orders.length; turn++) {
     const round = Math.floor(turn / slices) - WARM_UP_ROUNDS
     for (const { run, times } of orders[turn]!) {
+      await reset?.()
       if (slices === 1) collectGarbage()
       const before = performance.now()
       const values = await run()
       if (round >= 0) times[round]! += performance.now() - before
-      samples.set(run, (values as unknown[])[0])
+      samples.set(run, (values as unknown[] | undefined)?.[0])
     }
   }
   const baseline = entries[0]!.times
@@ -74,12 +87,30 @@ export async function race(contenders: Contenders, slices = 1): Promise<Timing[]
   })
 }
 
-export function print(title: string, timings: readonly Timing[]): void {
+function print(title: string, timings: readonly Timing[]): void {
   console.log(`\n${title}`)
   for (const { name, ms, ratio } of timings) {
     const [low, median, high] = ratio.map((value) => value.toFixed(2))
     console.log(
-      `  ${name.padEnd(40)} ${median!.padStart(6)} ×  (${low}–${high})  ${ms.toFixed(1).padStart(7)} ms`,
+      `  ${name.padEnd(50)} ${median!.padStart(6)} ×  (${low}–${high})  ${ms.toFixed(1).padStart(7)} ms`,
     )
   }
+}
+
+/** Checks that the contenders agree, times them, and prints a table. */
+export async function compare(
+  title: string,
+  contenders: Contenders,
+  options: Options = {},
+): Promise<Timing[]> {
+  await assertEqual(contenders, options)
+  const timings = await race(contenders, options)
+  print(title, timings)
+  return timings
+}
+
+/** The megabytes of the heap that are in use after a full collection. */
+export function liveHeap(): number {
+  collectGarbage()
+  return process.memoryUsage().heapUsed / 1e6
 }

@@ -1,20 +1,67 @@
-// `npm run bench` runs every workload, and `npm run bench -- list fold` the named ones.
-import { readFileSync } from 'node:fs'
+// `npm run bench` runs every workload and draws the chart. `npm run bench -- list fold` runs the named ones.
+import { readFileSync, writeFileSync } from 'node:fs'
 import { cpus, totalmem } from 'node:os'
 import * as rowfold from 'rowfold'
-import { converting, onClosures, sql, warmUp } from './setup.js'
+import { chartOf } from './chart.js'
+import type { Timing } from './measure.js'
+import { against, converting, onClosures, pool, sql, warmUp } from './setup.js'
 
 // Only now: a peer that loaded beside setup.js could find code generation forbidden too.
-const { WORKLOADS } = await import('./workloads.js')
+const { list, pg, wide, fold, objects } = await import('./lists.js')
+const { json, jsonb, aggregated, shapes } = await import('./documents.js')
+const { single, rebuilt } = await import('./single.js')
+const { insertAll, insert } = await import('./writes.js')
+const { stream } = await import('./streams.js')
+const { growth } = await import('./growth.js')
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(WORKLOADS)
-const stranger = names.find((name) => !Object.hasOwn(WORKLOADS, name))
+const WORKLOADS: Record<string, () => Promise<Timing[] | void>> = {
+  list,
+  pg,
+  wide,
+  fold,
+  json,
+  jsonb,
+  aggregated,
+  shapes,
+  stream,
+  insertAll,
+  insert,
+  single,
+  rebuilt,
+  objects,
+  growth,
+}
+/** The workloads in the chart, each with its label there. */
+const CHARTED = {
+  list: 'A list',
+  pg: 'A list on node-postgres',
+  wide: 'A wide result',
+  fold: 'A folded join',
+  json: 'JSON documents',
+  stream: 'A stream',
+  insertAll: 'A bulk insert',
+  insert: 'One insert',
+  single: 'One row',
+}
+
+const chosen = process.argv.slice(2)
+const stranger = chosen.find((name) => !Object.hasOwn(WORKLOADS, name))
 if (stranger)
   throw new Error(`there is no workload ${stranger}; choose from ${Object.keys(WORKLOADS).join(', ')}`)
 
 const versionOf = (name: string) =>
   JSON.parse(readFileSync(`node_modules/${name}/package.json`, 'utf8')).version
-const packages = ['postgres', 'io-ts', 'zod', 'arktype', 'valibot', 'class-transformer', 'drizzle-orm']
+const packages = [
+  'postgres',
+  'pg',
+  'io-ts',
+  'zod',
+  'arktype',
+  'valibot',
+  'class-transformer',
+  'drizzle-orm',
+  'kysely',
+]
 const [server] = await sql`show server_version`
 console.log(
   `Node ${process.version}, PostgreSQL ${server!.server_version}, ${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB`,
@@ -22,7 +69,16 @@ console.log(
 console.log(packages.map((name) => `${name} ${versionOf(name)}`).join(', '))
 console.log('Each line: the median ratio to the first line, its quartiles, and the median time.')
 
-await warmUp(rowfold)
-await warmUp(onClosures)
-for (const name of names) await WORKLOADS[name as keyof typeof WORKLOADS]()
-await Promise.all([sql.end(), converting.end()])
+for (const library of [rowfold, onClosures, against ?? []].flat()) await warmUp(library)
+const results = new Map<string, Timing[] | void>()
+for (const name of chosen.length > 0 ? chosen : Object.keys(WORKLOADS))
+  results.set(name, await WORKLOADS[name]!())
+await Promise.all([sql.end(), converting.end(), pool.end()])
+
+if (chosen.length === 0) {
+  const bars = Object.entries(CHARTED).map(([workload, name]) => ({
+    ...results.get(workload)!.find((timing) => timing.name.startsWith('rowfold'))!,
+    name,
+  }))
+  writeFileSync('docs/performance.svg', chartOf("rowfold's time against unchecked, hand-written code", bars))
+}

@@ -1,8 +1,9 @@
 // The tables, the pools, and the library as users get it.
 import { cpSync, mkdtempSync, rmSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Either } from 'fp-ts/lib/Either.js'
+import pg from 'pg'
 import postgres from 'postgres'
 import * as rowfold from 'rowfold'
 
@@ -14,7 +15,17 @@ export const converting = postgres(url, {
   types: { bigint: postgres.BigInt },
   transform: { column: { from: postgres.toCamel } },
 })
+export const pool = new pg.Pool({ connectionString: url, max: 1 })
 export const db = rowfold.database(sql)
+
+export const BASELINE = 'hand-written, unchecked'
+export type Library = typeof rowfold
+
+export const rowsOf = (query: string, on = sql) => on.unsafe(query, [], { prepare: true, simple: false })
+export const listing =
+  (query: string, mapper: rowfold.Mapper<unknown>, on = db) =>
+  async () =>
+    orThrow(await on.queryForList(query, mapper)())
 
 export function orThrow<A>(result: Either<rowfold.DbError, A>): A {
   if (result._tag === 'Left') throw rowfold.toError(result.left)
@@ -22,24 +33,35 @@ export function orThrow<A>(result: Either<rowfold.DbError, A>): A {
 }
 
 /** A second copy of the library, which found code generation forbidden when it was loaded. */
-export const onClosures: typeof rowfold = await (async () => {
-  const copy = mkdtempSync(join('dist', '.closures-'))
+export const onClosures: Library = await (async () => {
+  const copy = mkdtempSync(join('node_modules', '.rowfold-'))
   const { Function } = globalThis
   try {
-    for (const part of ['index.js', 'error', 'column', 'mapper', 'class', 'database']) {
-      cpSync(join('dist', part), join(copy, part), { recursive: true })
-    }
+    for (const part of ['dist', 'package.json']) cpSync(part, join(copy, part), { recursive: true })
     globalThis.Function = new Proxy(Function, {
       construct: () => {
         throw new EvalError('forbidden')
       },
     })
-    return await import(pathToFileURL(join(copy, 'index.js')).href)
+    return await import(pathToFileURL(join(copy, 'dist/index.js')).href)
   } finally {
     globalThis.Function = Function
     rmSync(copy, { recursive: true })
   }
 })()
+
+/** The build that `AGAINST` names, such as another commit's `dist/index.js`. */
+export const against: Library | undefined = process.env.AGAINST
+  ? await import(pathToFileURL(resolve(process.env.AGAINST)).href)
+  : undefined
+
+/** A contender for this build, and one for the other build where there is one. */
+export function builds(name: string, contenderOf: (library: Library, on: rowfold.Database) => () => unknown) {
+  return {
+    [name]: contenderOf(rowfold, db),
+    ...(against && { [`${name} (AGAINST)`]: contenderOf(against, against.database(sql)) }),
+  }
+}
 
 const unread = Array.from({ length: 35 }, (_, at) => {
   const values = [
@@ -69,7 +91,7 @@ await sql.unsafe(`
   analyze`)
 
 /** Runs many other mappers, so that no shared call site has seen only the one that is timed. */
-export async function warmUp(library: typeof rowfold): Promise<void> {
+export async function warmUp(library: Library): Promise<void> {
   const {
     array,
     boolean,

@@ -5,10 +5,12 @@ import { plainToInstance } from 'class-transformer'
 import * as pg from 'drizzle-orm/pg-core'
 import * as t from 'io-ts'
 import * as D from 'io-ts/lib/Decoder.js'
+import { Kysely, PostgresDialect } from 'kysely'
 import type { Row } from 'postgres'
 import * as rowfold from 'rowfold'
 import * as v from 'valibot'
 import * as z from 'zod'
+import { pool, type Library } from './setup.js'
 
 export const byHand = (row: Row) => ({
   id: row.id,
@@ -31,7 +33,7 @@ export function structOfUser({
   string,
   struct,
   timestamp,
-}: typeof rowfold) {
+}: Library) {
   return struct({
     id: field(int),
     fullName: field(string),
@@ -182,7 +184,8 @@ export const PEERS: Record<string, (rows: Row[]) => unknown> = {
   'class-transformer': (rows) => plainToInstance(Plain, [...rows]),
 }
 
-export const usersTable = pg.pgTable('users', {
+/** Drizzle's columns of a user. */
+export const userColumns = () => ({
   id: pg.integer(),
   fullName: pg.text('full_name'),
   token: pg.uuid(),
@@ -192,3 +195,6 @@ export const usersTable = pg.pgTable('users', {
   score: pg.doublePrecision(),
   createdAt: pg.timestamp('created_at', { withTimezone: true }),
 })
+export const usersTable = pg.pgTable('users', userColumns())
+
+export const kysely = new Kysely<Record<string, Row>>({ dialect: new PostgresDialect({ pool }) })
