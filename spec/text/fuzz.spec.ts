@@ -5,6 +5,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { test } from 'uvu'
 import { Refusal } from '../../src/text/refusal.js'
 import { JsonContainer, JsonNumber, parseJson, type JsonValue } from '../../src/text/json.js'
+import { fastJsonMillis, parseMoment } from '../../src/text/time.js'
 import * as r from '../../src/index.js'
 
 const SEEDED = { seed: 5, numRuns: 3000 }
@@ -91,6 +92,48 @@ test('the JSON parser takes what JSON.parse takes, and finds the same in it', ()
     )
   })
   fc.assert(property, SEEDED)
+})
+
+test('a mapper finds in a document what it finds in the result of JSON.parse, whatever it read before', () => {
+  // Keys that differ in one character, in their last byte, or only beyond Latin-1, and two spellings of one key.
+  const keys = ['"a"', '"\\u0061"', '"name"', '"nams"', '"name2"', '"n€me"', '"n₭me"', '"n\x7fme"', '"unread"']
+  const names = ['a', 'name', 'nams', 'name2', 'n€me', 'n₭me', 'n\x7fme']
+  const property = (name: string) => r.ifMissing('absent')(r.nullable(r.field(name, r.unknown)))
+  const Item = r.struct(Object.fromEntries(names.map((name) => [name, property(name)])))
+  const items = r.field(r.json(r.array(Item)))
+
+  const space = fc.constantFrom('', '', '', ' ', '\n')
+  const member = fc.tuple(space, fc.constantFrom(...keys), space, fc.json({ maxDepth: 1 }), space)
+  const object = fc
+    .uniqueArray(member, { maxLength: 4, selector: ([, key]) => JSON.parse(key) })
+    .map((members) => `{${members.map(([a, key, b, value, c]) => `${a}${key}${b}:${value}${c}`).join()}}`)
+  const document = fc.array(object, { maxLength: 4 }).map((objects) => `[${objects.join()}]`)
+
+  const outcomes = fc.sample(fc.oneof(document, near(document)), SEEDED).map((text) => {
+    const result = items.decode({ text })
+    const parsed = E.tryCatch(() => JSON.parse(text), String)
+    const expected = E.isRight(parsed) && Array.isArray(parsed.right) ? items.decode({ text: parsed.right }) : E.left(0)
+    // An edit may double a key, which only rowfold sees.
+    if (E.isLeft(result) && result.left._tag === 'AmbiguousColumn' && E.isRight(parsed)) return 'doubled'
+    assert.deepEqual(E.getOrElseW(() => 'Left')(result), E.getOrElseW(() => 'Left')(expected), text)
+    return result._tag
+  })
+  assert.ok(outcomes.filter((outcome) => outcome === 'Right').length > 1000 && outcomes.includes('Left'))
+})
+
+test("the quick reader of JSON's timestamps agrees with the full one, or leaves the text to it", () => {
+  const valid = fc
+    .tuple(fc.date({ noInvalidDate: true, min: new Date('0000'), max: new Date('9999') }), fc.nat(7), fc.nat(29), fc.boolean())
+    .map(([date, digits, hours, isWest]) => {
+      const clock = `${date.toISOString().slice(0, -1)}456`.slice(0, 19 + digits)
+      return `${clock}${isWest ? '-' : '+'}${String(hours).padStart(2, '0')}:00`
+    })
+  const read = fc.sample(near(valid), { ...SEEDED, numRuns: 20_000 }).filter((text) => !Number.isNaN(fastJsonMillis(text)))
+  assert.ok(read.length > 500)
+  for (const text of read) {
+    const { seconds, micros } = parseMoment(text) ?? assert.fail(text)
+    assert.equal(fastJsonMillis(text), seconds * 1000 + Math.floor(micros / 1000), text)
+  }
 })
 
 test('long runs of one piece end', () => {
