@@ -1,37 +1,45 @@
 // `npm run test:package`. Not a part of `npm test`, since it downloads packages.
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
-import { readFileSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { test } from 'uvu'
-import { emptyProject, STRICT, TSC } from '../support/project.js'
+import { TSC } from '../support/project.js'
+import { asDeveloped, consumer, manifest } from './consumer.js'
+import { EXPORTS } from './exports.js'
 
-const PRINTED = "[ User { id: 9007199254740993n, name: 'ada', secret: '' } ]\n"
+const USER = "[ User { id: 9007199254740993n, name: 'ada', secret: '' } ]\n"
+const PRODUCT = "[ { id: 9007199254740993n, name: 'kettle' } ]\n"
+const PRODUCT_AND_COUNT = `${PRODUCT}3n\n`
+
 const COMPILERS = { ts5: '5.9', ts6: '6', ts7: '7' }
-const { devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
-const peers = ['fp-ts', 'io-ts', 'postgres', '@types/node'].map((name) => `${name}@${devDependencies[name]}`)
-const source = (name: string) => readFileSync(`spec/package/${name}.ts`, 'utf8')
+const NODENEXT = ['--module', 'nodenext']
+const BUNDLER = ['--module', 'esnext', '--moduleResolution', 'bundler']
+// Checking the libraries' declarations is slow, so each compiler does it only once in each project.
+const QUICK = [...NODENEXT, '--skipLibCheck']
+const TYPED_0_1 = ['inference-0.1.ts', 'wrappers-0.1.ts']
+const MAIN_JOB = ['main-job.mts', 'main-job.cts']
+const PG_JOB = ['pg-job.mts', 'pg-job.cts']
+const BASE = asDeveloped('fp-ts', 'io-ts', 'postgres', '@types/node')
 
-function install(project: ReturnType<typeof emptyProject>, ...packages: string[]) {
-  project.run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', ...peers, ...packages])
-  for (const extension of ['mts', 'cts']) project.write(`main.${extension}`, source('main-job'))
-}
-
-const project = emptyProject()
-const packed = execFileSync('npm', ['pack', '--json', '--silent', '--pack-destination', project.folder], {
+const [tools, withoutPg, withPg] = [consumer(), consumer(), consumer()]
+const packed = execFileSync('npm', ['pack', '--json', '--silent', '--pack-destination', tools.folder], {
   encoding: 'utf8',
 })
 const [{ filename, files }] = JSON.parse(packed) as [{ filename: string; files: { path: string }[] }]
-const tarball = join(project.folder, filename)
+const tarball = join(tools.folder, filename)
 
 test.before(() => {
-  install(
-    project,
+  tools.install(...Object.entries(COMPILERS).map(([alias, version]) => `${alias}@npm:typescript@${version}`))
+  withoutPg.install(tarball, ...BASE)
+  withPg.install(
     tarball,
-    ...Object.entries(COMPILERS).map(([alias, version]) => `${alias}@npm:typescript@${version}`),
+    ...BASE,
+    ...asDeveloped('pg', '@types/pg', 'pg-copy-streams', 'zod', 'valibot', 'arktype'),
   )
-  project.write('inference.ts', source('inference'))
+  console.log(`Node ${process.version}, pg ${withPg.versionOf('pg')}`)
+  console.log(`TypeScript ${Object.keys(COMPILERS).map(tools.versionOf).join(', ')}`)
 })
 
 test('only the build, its sources and the notices are packed', () => {
@@ -50,44 +58,88 @@ test('publint and attw pass', () => {
   execFileSync('node_modules/.bin/attw', [tarball, '--profile', 'esm-only'], { stdio: 'inherit' })
 })
 
-for (const [alias, version] of Object.entries(COMPILERS)) {
-  const tsc = (...args: string[]) => project.node([`node_modules/${alias}/bin/tsc`, ...args])
+test('rowfold does not bring pg or its companions along', () => {
+  const present = ['rowfold', 'pg', '@types/pg', 'pg-copy-streams'].filter((name) =>
+    existsSync(withoutPg.pathOf(name)),
+  )
+  assert.deepEqual(present, ['rowfold'])
+})
 
-  test(`TypeScript ${version} compiles a consumer under nodenext and bundler`, () => {
-    assert.ok(tsc('--version').startsWith(`Version ${version}.`))
-    for (const [module, resolution] of [
-      ['nodenext', 'nodenext'],
-      ['esnext', 'bundler'],
-    ] as const) {
-      assert.equal(
-        tsc(
-          ...STRICT,
-          '--noEmit',
-          '--module',
-          module,
-          '--moduleResolution',
-          resolution,
-          'inference.ts',
-          'main.mts',
-        ),
-        '',
-      )
-    }
+test('the entries export the values of each release, and no others', () => {
+  const exportsOf = (project: typeof withPg, entry: string) =>
+    JSON.parse(
+      project.node(['-e', `import('${entry}').then((all) => console.log(JSON.stringify(Object.keys(all))))`]),
+    )
+  assert.deepEqual(exportsOf(withoutPg, 'rowfold'), EXPORTS.values.toSorted())
+  assert.deepEqual(exportsOf(withPg, 'rowfold/pg'), ['database'])
+})
+
+for (const [alias, version] of Object.entries(COMPILERS)) {
+  const tsc = tools.pathOf(alias, 'bin/tsc')
+
+  test(`TypeScript ${version}: without pg, the programs of 0.1.0 compile, and a job writes and reads`, () => {
+    assert.ok(tools.node([tsc, '--version']).startsWith(`Version ${version}.`))
+    withoutPg.compile(tsc, ...NODENEXT, ...TYPED_0_1, ...MAIN_JOB)
+    assert.equal(withoutPg.outputOf('main-job'), USER)
   })
 
-  for (const style of [[], ['--experimentalDecorators']]) {
-    test(`TypeScript ${version} ${style}: the main job runs by import and by require`, () => {
-      tsc(...STRICT, ...style, '--module', 'nodenext', 'main.mts', 'main.cts')
-      assert.deepEqual([project.node(['main.mjs']), project.node(['main.cjs'])], [PRINTED, PRINTED])
-    })
-  }
+  test(`TypeScript ${version}: with pg, the newer types hold, and a job writes and reads`, () => {
+    withPg.compile(tsc, ...NODENEXT, 'inference.ts', ...PG_JOB)
+    assert.equal(withPg.outputOf('pg-job'), PRODUCT_AND_COUNT)
+  })
+
+  test(`TypeScript ${version}: the job also runs with experimentalDecorators`, () => {
+    withoutPg.compile(tsc, ...QUICK, '--experimentalDecorators', ...MAIN_JOB)
+    assert.equal(withoutPg.outputOf('main-job'), USER)
+  })
+
+  test(`TypeScript ${version}: the types also hold under bundler resolution`, () => {
+    withPg.compile(
+      tsc,
+      ...BUNDLER,
+      '--skipLibCheck',
+      '--noEmit',
+      ...TYPED_0_1,
+      'inference.ts',
+      'main-job.mts',
+    )
+  })
 }
 
-test('the last commit installs from a git URL', () => {
-  const fromGit = emptyProject()
-  install(fromGit, `git+${pathToFileURL('.').href}`)
-  fromGit.node([TSC, ...STRICT, '--module', 'nodenext', 'main.mts'])
-  assert.equal(fromGit.node(['main.mjs']), PRINTED)
+test('the lowest pg of the peer range works, and a bulk write names the package that it lacks', () => {
+  const lowest = manifest.peerDependencies.pg.replace('^', '')
+  const project = consumer()
+  project.install('--save-exact', tarball, ...BASE, `pg@${lowest}`, ...asDeveloped('@types/pg'))
+  project.compile(TSC, ...QUICK, ...PG_JOB)
+  const output = project.outputOf('pg-job')
+  assert.ok(output.startsWith(PRODUCT), output)
+  assert.match(output, /run npm install pg-copy-streams\b.*\n1n\n$/s)
+
+  project.install('pg-copy-streams')
+  assert.equal(project.versionOf('pg'), lowest)
+  assert.equal(project.outputOf('pg-job'), PRODUCT_AND_COUNT)
+})
+
+test('both programs run on the newest Node', () => {
+  const project = consumer()
+  // The package fetches its binary in an install script.
+  project.write('package.json', '{ "private": true, "allowScripts": { "node": true } }')
+  project.run('npm', ['install', '--no-audit', '--no-fund', 'node@latest'])
+  const node = project.pathOf('node/bin/node')
+  const version = project.run(node, ['--version']).trim()
+  console.log(`\nThe newest Node is ${version}`)
+  assert.equal(version, `v${project.versionOf('node')}`)
+
+  withPg.compile(TSC, ...QUICK, ...MAIN_JOB, ...PG_JOB)
+  assert.equal(withPg.outputOf('main-job', node), USER)
+  assert.equal(withPg.outputOf('pg-job', node), PRODUCT_AND_COUNT)
+})
+
+test('the last commit installs from a git URL, and writes and reads', () => {
+  const project = consumer()
+  project.install(`git+${pathToFileURL('.').href}`, ...BASE)
+  project.compile(TSC, ...QUICK, ...MAIN_JOB)
+  assert.equal(project.outputOf('main-job'), USER)
 })
 
 test.run()

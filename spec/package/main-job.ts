@@ -1,6 +1,6 @@
 // A user's program. As .mts it imports rowfold, and as .cts it requires it.
 import postgres from 'postgres'
-import { ClassMapper, Column, database, long, Name, Skip } from 'rowfold'
+import { ClassMapper, Column, database, long, Name, Skip, table } from 'rowfold'
 
 class User {
   @Column(long) id = 0n
@@ -17,9 +17,13 @@ class User {
   }
 }
 
+const Users = table('users', ClassMapper.of(User))
 const sql = postgres(process.env.DATABASE_URL!)
-const query = "select 9007199254740993 as id, 'ada' as username, 'x' as secret"
+
 database(sql)
-  .queryForList(query, ClassMapper.of(User))()
-  .then((result) => console.log(result._tag === 'Right' ? result.right : result.left))
+  .promises.transaction(async (tx) => {
+    await tx.update("create temp table users (id int8, username text, secret text default 'x')")
+    await tx.insert(Users, { id: 9007199254740993n, name: 'ada', secret: 'y' })
+    console.log(await tx.queryForList('select * from users', Users.mapper))
+  })
   .finally(sql.end)
