@@ -4,7 +4,7 @@ import { field, long, RowfoldError, string, struct, table } from 'rowfold'
 import { database } from 'rowfold/pg'
 
 const Products = table('products', struct({ id: field(long), name: field(string) }))
-const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL })
+const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL, query_timeout: 60_000 })
 const db = database(pool).promises
 
 async function main() {

@@ -91,6 +91,8 @@ export function exchange(
     Query?: new (config: object) => { callback?: () => void }
   }
   const query: { callback?: () => void } = Object.assign(Query ? new Query({ text }) : {}, {
+    // Before 8.19, pg calls this after a `query_timeout` without looking whether it is there.
+    callback: (): void => undefined,
     submit: (): void => {
       request.isSent = true
       wire.stream.cork()
