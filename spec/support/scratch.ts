@@ -18,7 +18,7 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
 // The same goes for a reader that has left, as in `npm test | head`.
 process.stdout.on('error', () => (isInterrupted = true))
 
-/** Runs `use` with a new database's URL: on `DATABASE_URL`'s server, else on an embedded one. */
+/** Runs `use` with a new database's URL: on `DATABASE_URL`'s server, else on a throwaway one. */
 export async function withScratchDatabase<A>(use: (url: string) => Promise<A>): Promise<A> {
   const given = process.env.DATABASE_URL
   const server = given ? { url: given, remove: () => Promise.resolve() } : await startServer()
