@@ -3,7 +3,7 @@ import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
 import * as E from 'fp-ts/lib/Either.js'
 import { test } from 'uvu'
-import { field, int, string, struct, type Database } from '../../src/index.js'
+import { field, int, string, struct, table, type Database } from '../../src/index.js'
 import { assertUsable, db, list, one, open, openPool, sql } from '../support/db.js'
 import { assertHas, collect, leftOf, rightOf } from '../support/either.js'
 import { liveMegabytes } from '../support/memory.js'
@@ -153,6 +153,7 @@ test('under another client_encoding, text that it would garble is refused both w
   assertHas(leftOf((await collect(on.queryForStream('select chr(233)', field(string))))[0]!), refused)
   assertHas(leftOf(await on.update('insert into texts values ($1)', ['é'])()), refused)
   assertHas(leftOf(await on.batchUpdate('insert into texts values ($1)', [['é']])()), refused)
+  assertHas(leftOf(await on.insertAll(table('texts', struct({ v: field(string) })), [{ v: 'é' }])()), refused)
   assert.equal(await one('select count(*) from texts', n, on), 0)
   rightOf(await on.update('reset client_encoding')())
   assert.equal(rightOf(await on.queryForObject('select $1::text', ['é'], field(string))()), 'é')

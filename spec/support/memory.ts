@@ -11,5 +11,6 @@ export async function liveMegabytes() {
     await nextTurn()
     gc()
   }
-  return process.memoryUsage().heapUsed / 1e6
+  const { heapUsed, arrayBuffers } = process.memoryUsage()
+  return (heapUsed + arrayBuffers) / 1e6
 }

@@ -91,11 +91,11 @@ test('wherever the connection is cut, the result tells what is stored', async ()
       await assertUsable(on)
       let messages = 0
       relay[side] = () => ++messages === step
-      const result = await on.insertAll(T, rows(20_000))()
+      const result = await on.insertAll(T, rows(40_000))()
       relay[side] = () => false
       isCut = messages >= step
       await sql.begin((tx) => tx`lock table t`)
-      const allowed = E.isRight(result) ? [20_000] : result.left.outcome === 'unknown' ? [0, 20_000] : [0]
+      const allowed = E.isRight(result) ? [40_000] : result.left.outcome === 'unknown' ? [0, 40_000] : [0]
       assert.ok(allowed.includes(await count()), `${side} ${step}`)
       await sql`truncate t`
     }

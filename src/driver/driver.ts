@@ -96,8 +96,8 @@ export interface Driver {
   describe(statement: Statement, abort: Abort | undefined): Promise<Answer>
   /** Pipelines statements inside a transaction, up to the first that fails. */
   batch(statements: readonly Statement[], abort: Abort | undefined): Promise<Answer>
-  /** Runs `copy … from stdin` with this data, inside a transaction. */
-  copy(text: string, data: string, abort: Abort | undefined): Promise<Answer>
+  /** Runs `copy … from stdin` with this UTF-8 data, inside a transaction. */
+  copy(text: string, data: Uint8Array, abort: Abort | undefined): Promise<Answer>
   /** How `unknown` writes a value to a column of this type. This alone may throw. */
   serialize(value: unknown, typeId: number): string
 

@@ -30,6 +30,17 @@ export function garbling(
   return isSafe ? undefined : wrongEncoding(encoding)
 }
 
+/** A `COPY` as a statement for `garbling`, which looks at its data only under a foreign encoding. */
+export function copyStatement(text: string, data: Uint8Array): Statement {
+  return {
+    text,
+    get values() {
+      return [new TextDecoder().decode(data)]
+    },
+    isReused: false,
+  }
+}
+
 function holdsOnlyAscii(value: unknown, seen: Set<unknown>): boolean {
   if (typeof value === 'string') return isAscii(value)
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || seen.has(value)) return true

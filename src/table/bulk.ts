@@ -4,26 +4,35 @@ import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import { script, type Statement } from '../driver/driver.js'
 import type { DbError } from '../error/errors.js'
 import { aborted, refusal } from '../error/failure.js'
+import { keepShapesOf } from '../read/fast/shapes.js'
 import { errorOfColumns } from '../read/faults.js'
 import { conclude } from '../session/send.js'
 import { runIfAllowed, type Context } from '../session/session.js'
 import { transact } from '../session/transaction.js'
 import { sendAll } from '../session/updates.js'
+import { CopyData } from '../text/copy.js'
 import { startWriting, type Cell } from '../write/writer.js'
 import { currentTable, type BoundTable } from './bound-table.js'
 import { checkRenderings } from './renderings.js'
 import { conflictSlots } from './single.js'
 import { flawOfSource, forEachValue } from './source.js'
-import { copyData, copyText, insertMany, slotsOf } from './statements.js'
+import { copyText, insertMany, slotsOf } from './statements.js'
 import type { TableSpec } from './table.js'
 
 type Row = readonly Cell[]
 
+/** Rows that are sent together. Those up to the first with other slots go by `COPY`, where the table allows it. */
+interface Chunk {
+  copied?: { readonly first: Row; readonly data: CopyData } | undefined
+  readonly inserted: Row[]
+  bytes: number
+}
+
 /** A chunk ends at about this many bytes of cells. */
-const CHUNK_BYTES = 2 ** 18
+const CHUNK_BYTES = 2 ** 20
 const CELL_BYTES = 8
 /** The event loop gets a turn after this many rows, to drive the chunk that is under way. */
-const ROWS_PER_TURN = 256
+const ROWS_PER_TURN = 128
 const MOST_PARAMETERS = 10_000
 
 /** Inserts or upserts all values, and gives the number of rows that were written. */
@@ -48,8 +57,9 @@ export function bulkOf(
 
 class Load {
   private readonly state = startWriting()
-  private rows: Row[] = []
-  private bytes = 0
+  private chunk: Chunk = { inserted: [], bytes: 0 }
+  /** The data of chunks that the server has stored. */
+  private readonly spent: CopyData[] = []
   private count = 0
   /** The chunk that is under way. */
   private storing: Promise<DbError | undefined> | undefined
@@ -75,44 +85,47 @@ class Load {
   private take(value: unknown): Promise<DbError | undefined> | undefined {
     const row = this.table.cellsOf('row', value, this.state)
     if (!Array.isArray(row)) return Promise.resolve(row)
-    this.rows.push(row)
-    for (let slot = 0; slot < row.length; slot++)
-      this.bytes += CELL_BYTES + ((row[slot] as string | null | undefined)?.length ?? 0)
+    const { chunk } = this
+    if (chunk.bytes === 0) chunk.copied = this.startCopy(row)
+    if (chunk.copied && chunk.inserted.length === 0 && haveSameSlots(row, chunk.copied.first))
+      chunk.copied.data.add(row)
+    else chunk.inserted.push(row)
+    chunk.bytes += bytesOf(row)
     this.state.row++
-    if (this.bytes >= CHUNK_BYTES) return this.flush()
+    if (chunk.bytes >= CHUNK_BYTES) return this.flush()
     return this.state.row % ROWS_PER_TURN === 0 ? nextTurn(undefined) : undefined
   }
 
+  private startCopy(first: Row): Chunk['copied'] {
+    const { table, on } = this
+    if (on || !table.description.allowsCopy) return undefined
+    const slots = slotsOf(first)
+    // `COPY` would override a generated identity, where `insert` refuses.
+    const isCopyable = slots.length > 0 && !slots.some((slot) => table.columns[slot]?.isGenerated)
+    return isCopyable ? { first, data: new CopyData(slots, this.spent.pop()) } : undefined
+  }
+
   private async flush(): Promise<DbError | undefined> {
-    const { rows } = this
+    const { chunk } = this
     const error = (await this.storing) ?? (this.context.abort?.isAborted ? aborted() : undefined)
-    if (error || rows.length === 0) return error
-    this.rows = []
-    this.bytes = 0
+    if (error || chunk.bytes === 0) return error
+    this.chunk = { inserted: [], bytes: 0 }
     const refused = await checkRenderings(this.context, this.state.checks.splice(0))
-    if (!refused) this.storing = this.store(rows)
+    if (!refused) this.storing = this.store(chunk)
     return refused
   }
 
-  private async store(rows: readonly Row[]): Promise<DbError | undefined> {
-    const { context, table, on } = this
-    const slots = slotsOf(rows[0] as Row)
-    // `COPY` would override a generated identity, where `insert` refuses.
-    const isCopyable =
-      !on &&
-      table.description.allowsCopy &&
-      slots.length > 0 &&
-      !slots.some((slot) => table.columns[slot]?.isGenerated)
-    if (isCopyable && rows.every((row) => haveSameSlots(row, rows[0] as Row))) {
-      const answer = await context.session.driver.copy(
-        copyText(table, slots),
-        copyData(rows, slots),
-        context.abort,
-      )
+  private async store({ copied, inserted }: Chunk): Promise<DbError | undefined> {
+    const { context, table } = this
+    if (copied) {
+      const { positions, bytes } = copied.data
+      const answer = await context.session.driver.copy(copyText(table, positions), bytes, context.abort)
+      this.spent.push(copied.data)
       this.count += answer.results[0]?.count ?? 0
-      return conclude(context, script(''), answer).error
+      const { error } = conclude(context, script(''), answer)
+      if (error || inserted.length === 0) return error
     }
-    const counts = await sendAll(context, this.statementsOf(rows))
+    const counts = await sendAll(context, this.statementsOf(inserted))
     if (counts._tag === 'Left') return counts.left
     for (const count of counts.right) this.count += count
     return undefined
@@ -149,8 +162,17 @@ class Load {
   }
 }
 
+function bytesOf(row: Row): number {
+  let bytes = CELL_BYTES
+  for (let slot = 0; slot < row.length; slot++)
+    bytes += CELL_BYTES + ((row[slot] as string | null | undefined)?.length ?? 0)
+  return bytes
+}
+
 function haveSameSlots(a: Row, b: Row): boolean {
   for (let slot = 0; slot < a.length; slot++)
     if ((a[slot] === undefined) !== (b[slot] === undefined)) return false
   return true
 }
+
+keepShapesOf(new CopyData([]))

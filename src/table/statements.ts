@@ -68,30 +68,9 @@ export function insertMany(
   return { text, values, isReused: rows.length === 1 }
 }
 
-/** The statement that takes `copyData` of rows with these slots. */
+/** The statement that takes `CopyData` of these slots. */
 export function copyText(table: BoundTable, slots: readonly number[]): string {
   return `copy ${table.spec.sqlName}${listOf(table, slots)} from stdin`
-}
-
-const SPECIAL = /[\\\n\r\t]/
-const ESCAPES: Partial<Record<string, string>> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' }
-
-/** Rows in the text format of `COPY`. */
-export function copyData(rows: readonly Row[], slots: readonly number[]): string {
-  let data = ''
-  for (const row of rows) {
-    for (let index = 0; index < slots.length; index++) {
-      const cell = row[slots[index] as number] as string | null
-      data +=
-        cell === null
-          ? '\\N'
-          : SPECIAL.test(cell)
-            ? cell.replace(/[\\\n\r\t]/g, (special) => ESCAPES[special] as string)
-            : cell
-      data += index === slots.length - 1 ? '\n' : '\t'
-    }
-  }
-  return data
 }
 
 /** The statements of a patch. */

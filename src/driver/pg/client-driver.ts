@@ -15,7 +15,7 @@ import {
   type Receiver,
   type Statement,
 } from '../driver.js'
-import { garbling } from '../encoding.js'
+import { copyStatement, garbling } from '../encoding.js'
 import type { Connection } from './connection.js'
 import { copyIn } from './copy.js'
 import { exchange, Rows, type Exchange } from './exchange.js'
@@ -138,10 +138,8 @@ export class ClientDriver implements Driver {
       : answer
   }
 
-  copy(text: string, data: string, abort: Abort | undefined): Promise<Answer> {
-    return this.inTurn([{ text, values: [data], isReused: false }], abort, () =>
-      copyIn(this.connection, text, data, abort),
-    )
+  copy(text: string, data: Uint8Array, abort: Abort | undefined): Promise<Answer> {
+    return this.inTurn([copyStatement(text, data)], abort, () => copyIn(this.connection, text, data, abort))
   }
 
   async isInTransaction(abort: Abort | undefined): Promise<boolean | QueryFailed> {

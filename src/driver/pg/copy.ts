@@ -9,7 +9,7 @@ import { Request } from './request.js'
 export async function copyIn(
   connection: Connection,
   text: string,
-  data: string,
+  data: Uint8Array,
   abort: Abort | undefined,
 ): Promise<Answer> {
   const streams = await import('pg-copy-streams').catch(() => undefined)

@@ -53,7 +53,7 @@ class PoolDriver implements Driver {
     return this.request(abort, (driver) => driver.batch(statements, abort))
   }
 
-  copy(text: string, data: string, abort: Abort | undefined): Promise<Answer> {
+  copy(text: string, data: Uint8Array, abort: Abort | undefined): Promise<Answer> {
     return this.request(abort, (driver) => driver.copy(text, data, abort))
   }
 

@@ -18,7 +18,7 @@ import {
   type Statement,
   type Template,
 } from '../driver.js'
-import { foreignEncoding, garbling } from '../encoding.js'
+import { copyStatement, foreignEncoding, garbling } from '../encoding.js'
 import { Turns } from '../turns.js'
 import { endsConnection, failureOf } from './failure.js'
 import { poolOf, type Pool } from './pool.js'
@@ -165,8 +165,8 @@ class PostgresDriver implements Driver {
     }))
   }
 
-  copy(text: string, data: string, abort: Abort | undefined): Promise<Answer> {
-    const garbled = garbling(this.pool.encoding, { text, values: [data], isReused: false })
+  copy(text: string, data: Uint8Array, abort: Abort | undefined): Promise<Answer> {
+    const garbled = garbling(this.pool.encoding, copyStatement(text, data))
     if (garbled) return Promise.resolve(unsent(garbled))
     const send = async (): Promise<Answer> => {
       const query = this.sql.unsafe(text)
