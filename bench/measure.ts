@@ -111,6 +111,8 @@ export async function compare(
 
 /** The megabytes of the heap that are in use after a full collection. */
 export function liveHeap(): number {
+  // V8 keeps the last text that a regular expression matched.
+  assert.match('a', /a/)
   collectGarbage()
   return process.memoryUsage().heapUsed / 1e6
 }

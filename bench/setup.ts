@@ -8,7 +8,7 @@ import postgres from 'postgres'
 import * as rowfold from 'rowfold'
 
 export const url = process.env.DATABASE_URL!
-export const sql = postgres(url, { max: 1 })
+export const sql = postgres(url, { max: 1, onnotice: false })
 /** This pool's rows have their final names and types, so that a validator has nothing to convert. */
 export const converting = postgres(url, {
   max: 1,

@@ -30,6 +30,7 @@ import {
   tuple,
   unknown,
   withDefault,
+  type Mapper,
 } from '../../src/index.js'
 import { connect, fault, list, one, onPostgres, sql } from '../support/db.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
@@ -257,6 +258,33 @@ test("attempt sets a document's unexpected key aside too", async () => {
     ),
     [{ n: 1 }, 'UnexpectedColumn'],
   )
+})
+
+test('a timestamp in JSON keeps its text where a key or another field needs that', async () => {
+  const times = ['2024-03-10T12:00:00.000001Z', '2024-03-10T12:00:00.000002Z']
+  const query = doc(JSON.stringify(times.map((at) => ({ id: 1, at }))))
+  const [date, time] = [new Date(times[0]!), field('at', timestamp)]
+  const read = (mapper: Mapper<unknown>) => one(query, field(json(array(mapper))))
+  assert.deepEqual(await read(keyedBy('id')(struct({ id: n, all: many(time) }))), [
+    { id: 1, all: [date, date] },
+  ])
+  assert.deepEqual(await read(keyedBy('time')(struct({ time }))), [{ time: date }, { time: date }])
+  assert.deepEqual(
+    await read(struct({ time, at: field(string) })),
+    times.map((at) => ({ time: date, at })),
+  )
+  assert.deepEqual(
+    await read(struct({ at: field(string), time })),
+    times.map((at) => ({ time: date, at })),
+  )
+})
+
+test("a fault's value is still there after later documents have been read", async () => {
+  const query = `select d::json from unnest(array['{"a": [1.50, "é"]}', '{"a": 2.50}', '{"a": 3}']) d`
+  const found = await list(query, field(json(struct({ a: attempt(n) }))))
+  const values = found.map(({ a }) => (E.isLeft(a) ? (a.left as { value?: unknown }).value : a.right))
+  assert.deepEqual(values, [[1.5, 'é'], 2.5, 3])
+  assertHas(await fault(query, field(json(int))), { value: { a: [1.5, 'é'] } })
 })
 
 test.run()

@@ -4,8 +4,10 @@ import fc from 'fast-check'
 import * as E from 'fp-ts/lib/Either.js'
 import { test } from 'uvu'
 import { Refusal } from '../../src/text/refusal.js'
-import { JsonContainer, JsonNumber, parseJson, type JsonValue } from '../../src/text/json.js'
-import { fastJsonMillis, parseMoment } from '../../src/text/time.js'
+import { JsonContainer, parseJson, type JsonValue } from '../../src/text/json.js'
+import { JsonNumber } from '../../src/text/json-tokens.js'
+import { millisAt } from '../../src/text/json-time.js'
+import { formatDate, parseMoment } from '../../src/text/time.js'
 import * as r from '../../src/index.js'
 
 const SEEDED = { seed: 5, numRuns: 3000 }
@@ -96,7 +98,17 @@ test('the JSON parser takes what JSON.parse takes, and finds the same in it', ()
 
 test('a mapper finds in a document what it finds in the result of JSON.parse, whatever it read before', () => {
   // Keys that differ in one character, in their last byte, or only beyond Latin-1, and two spellings of one key.
-  const keys = ['"a"', '"\\u0061"', '"name"', '"nams"', '"name2"', '"n€me"', '"n₭me"', '"n\x7fme"', '"unread"']
+  const keys = [
+    '"a"',
+    '"\\u0061"',
+    '"name"',
+    '"nams"',
+    '"name2"',
+    '"n€me"',
+    '"n₭me"',
+    '"n\x7fme"',
+    '"unread"',
+  ]
   const names = ['a', 'name', 'nams', 'name2', 'n€me', 'n₭me', 'n\x7fme']
   const property = (name: string) => r.ifMissing('absent')(r.nullable(r.field(name, r.unknown)))
   const Item = r.struct(Object.fromEntries(names.map((name) => [name, property(name)])))
@@ -112,7 +124,8 @@ test('a mapper finds in a document what it finds in the result of JSON.parse, wh
   const outcomes = fc.sample(fc.oneof(document, near(document)), SEEDED).map((text) => {
     const result = items.decode({ text })
     const parsed = E.tryCatch(() => JSON.parse(text), String)
-    const expected = E.isRight(parsed) && Array.isArray(parsed.right) ? items.decode({ text: parsed.right }) : E.left(0)
+    const expected =
+      E.isRight(parsed) && Array.isArray(parsed.right) ? items.decode({ text: parsed.right }) : E.left(0)
     // An edit may double a key, which only rowfold sees.
     if (E.isLeft(result) && result.left._tag === 'AmbiguousColumn' && E.isRight(parsed)) return 'doubled'
     assert.deepEqual(E.getOrElseW(() => 'Left')(result), E.getOrElseW(() => 'Left')(expected), text)
@@ -122,17 +135,75 @@ test('a mapper finds in a document what it finds in the result of JSON.parse, wh
 })
 
 test("the quick reader of JSON's timestamps agrees with the full one, or leaves the text to it", () => {
+  const pair = (most: number) => fc.nat(most).map((value) => String(value).padStart(2, '0'))
+  const offset = fc
+    .tuple(fc.constantFrom('+', '-'), pair(25), pair(61))
+    .map(([sign, h, m]) => `${sign}${h}:${m}`)
   const valid = fc
-    .tuple(fc.date({ noInvalidDate: true, min: new Date('0000'), max: new Date('9999') }), fc.nat(7), fc.nat(29), fc.boolean())
-    .map(([date, digits, hours, isWest]) => {
-      const clock = `${date.toISOString().slice(0, -1)}456`.slice(0, 19 + digits)
-      return `${clock}${isWest ? '-' : '+'}${String(hours).padStart(2, '0')}:00`
-    })
-  const read = fc.sample(near(valid), { ...SEEDED, numRuns: 20_000 }).filter((text) => !Number.isNaN(fastJsonMillis(text)))
+    .tuple(
+      fc.date({ noInvalidDate: true, min: new Date('0000'), max: new Date('9999') }),
+      fc.nat(7),
+      fc.option(offset),
+    )
+    .map(
+      ([date, digits, zone]) => `${date.toISOString().slice(0, -1)}456`.slice(0, 19 + digits) + (zone ?? 'Z'),
+    )
+  const quickly = (text: string) => millisAt(Buffer.from(`"${text}"`), 1, Buffer.byteLength(text) + 1)
+  const read = fc
+    .sample(near(valid), { ...SEEDED, numRuns: 20_000 })
+    .filter((text) => !Number.isNaN(quickly(text)))
   assert.ok(read.length > 500)
   for (const text of read) {
     const { seconds, micros } = parseMoment(text) ?? assert.fail(text)
-    assert.equal(fastJsonMillis(text), seconds * 1000 + Math.floor(micros / 1000), text)
+    assert.equal(quickly(text), seconds * 1000 + Math.floor(micros / 1000), text)
+  }
+})
+
+test('a Date is written as toISOString writes it', () => {
+  const usual = fc
+    .integer({ min: Date.parse('-000001'), max: Date.parse('+010001') })
+    .map((time) => new Date(time))
+  const dates = fc.sample(fc.oneof(usual, fc.date({ noInvalidDate: true })), { ...SEEDED, unbiased: true })
+  for (const date of [...dates, new Date(-1), new Date('2024-02-29T23:59:59.999Z')])
+    assert.equal(formatDate(date), date.toISOString())
+})
+
+test('a JSON number gives the nearest double, or none', () => {
+  const text = fc.stringMatching(/^-?(0|[1-9]\d{0,17})(\.\d{1,18})?$/)
+  const doubles = fc.sample(text, { ...SEEDED, numRuns: 20_000 }).map((digits) => {
+    const value = parseJson(digits)
+    const double = value instanceof JsonNumber ? value.double : value
+    if (!Number.isNaN(double)) assert.equal(double, Number(digits), digits)
+    return double
+  })
+  assert.ok(doubles.filter((double) => !Number.isNaN(double)).length > 10_000)
+})
+
+test('a JSON string keeps every code unit, half of a surrogate pair too', () => {
+  const unit = fc.constantFrom(
+    'a',
+    'é',
+    '\x7f',
+    '€',
+    '😀',
+    '\ud83d',
+    '\ude00',
+    '\\',
+    '\\\\',
+    '\\n',
+    '\\ud83d',
+  )
+  for (const inside of fc.sample(fc.string({ unit }), SEEDED)) {
+    const parsed = parseJson(`"${inside}"`)
+    const expected = E.tryCatch(
+      () => JSON.parse(`"${inside}"`),
+      () => 0,
+    )
+    assert.deepEqual(
+      parsed instanceof Refusal ? E.left(0) : E.right(parsed),
+      expected,
+      JSON.stringify(inside),
+    )
   }
 })
 

@@ -1,5 +1,5 @@
 import { Refusal, WRONG_KIND } from '../text/refusal.js'
-import { detached, isStorable } from '../text/strings.js'
+import { isStorable } from '../text/strings.js'
 import type { Family, SqlType } from './sql-types.js'
 
 /** Carries an output type for the compiler. It does not exist at run time. */
@@ -52,8 +52,10 @@ export interface Scalar<A> {
   readonly usesParser?: boolean
   /** Reads a value of a plain object or of a JSON document. */
   readonly fromValue: (value: unknown) => A | Refusal
-  /** Reads a value of a JSON document, where that differs. Text that it gives must be `detached` from the document. */
+  /** Reads a value of a JSON document, where that differs. */
   readonly fromJson?: (value: unknown) => A | Refusal
+  /** `fromValue` gives the same for a timestamp's text and for its `Date`, so JSON need not make the text. */
+  readonly takesDate?: boolean
   /** Picks the writer of a column's text, or of a parameter's. It gets any value, since JavaScript checks none. */
   readonly toText: (column: TargetColumn | undefined) => (value: unknown) => string | DriverValue | Refusal
   /** Writes a value as JSON. `jsonb` keeps a number's value, but not how it was written. */
@@ -87,11 +89,10 @@ export function scalarOf(type: unknown): Scalar<unknown> | undefined {
 /** The readers of a type that reads text by one rule, wherever it comes from. */
 export function readingText<A>(
   read: (text: string) => A | Refusal,
-): Pick<Scalar<A>, 'fromText' | 'fromValue' | 'fromJson'> {
+): Pick<Scalar<A>, 'fromText' | 'fromValue'> {
   return {
     fromText: () => read,
     fromValue: (value) => (typeof value === 'string' ? read(value) : WRONG_KIND),
-    fromJson: (value) => (typeof value === 'string' ? read(detached(value)) : WRONG_KIND),
   }
 }
 

@@ -1,8 +1,7 @@
 import { canonicalNumber, parseDecimal, toBigInt } from '../text/digits.js'
-import { JsonNumber } from '../text/json.js'
+import { JsonNumber } from '../text/json-tokens.js'
 import { fastDouble } from '../text/number.js'
 import { Refusal, WRONG_KIND } from '../text/refusal.js'
-import { detached } from '../text/strings.js'
 import { columnType, identity, type ColumnType } from './column-type.js'
 import { digitsOf } from './values.js'
 
@@ -47,7 +46,8 @@ function doubleFromJson(text: string): number | Refusal {
 function doubleFromValue(value: unknown): number | Refusal {
   if (typeof value === 'number') return value
   if (typeof value === 'string' || typeof value === 'bigint') return doubleFromText(String(value))
-  return value instanceof JsonNumber ? doubleFromJson(value.text) : WRONG_KIND
+  if (!(value instanceof JsonNumber)) return WRONG_KIND
+  return Number.isNaN(value.double) ? doubleFromJson(value.text) : value.double
 }
 
 // The shortest digits of a large whole double are not its value, and only a float would read them as that.
@@ -91,10 +91,10 @@ export const double: ColumnType<number> = floating('double')
 export const float: ColumnType<number> = floating('float')
 
 function decimalFromValue(value: unknown): string | Refusal {
-  if (typeof value === 'string') return NUMBER.test(value) ? detached(value) : NOT_A_NUMBER
+  if (typeof value === 'string') return NUMBER.test(value) ? value : NOT_A_NUMBER
   if (typeof value === 'bigint') return String(value)
   if (typeof value === 'number') return Object.is(value, -0) ? '-0' : digitsOf(value)
-  return value instanceof JsonNumber ? detached(value.text) : WRONG_KIND
+  return value instanceof JsonNumber ? value.text : WRONG_KIND
 }
 
 const PLAIN = /^(?:(?!-[0.]*$)-?(?:0|[1-9]\d*)(?:\.\d+)?|NaN|-?Infinity)$/

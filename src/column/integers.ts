@@ -1,5 +1,5 @@
 import { parseDecimal, toBigInt } from '../text/digits.js'
-import { JsonNumber } from '../text/json.js'
+import { JsonNumber } from '../text/json-tokens.js'
 import { bigIntOf, fastWhole } from '../text/number.js'
 import { Refusal, WRONG_KIND } from '../text/refusal.js'
 import { columnType, type ColumnType } from './column-type.js'

@@ -1,6 +1,5 @@
 import { Refusal, WRONG_KIND } from '../text/refusal.js'
-import { detached } from '../text/strings.js'
-import { fastJsonMillis, fastMillis, formatMoment, parseMoment, serverForm } from '../text/time.js'
+import { fastMillis, formatDate, formatMoment, parseMoment, serverForm } from '../text/time.js'
 import {
   asJsonString,
   columnType,
@@ -66,7 +65,7 @@ function isoOfDate(value: unknown): string | Refusal {
     ? WRONG_KIND
     : Number.isNaN(value.getTime())
       ? INVALID_DATE
-      : value.toISOString()
+      : formatDate(value)
 }
 
 function dateFromText(text: string, malformed: Refusal): Date | Refusal {
@@ -89,10 +88,7 @@ export const timestamp: ColumnType<Date> = columnType({
   families: ['timestamp', 'date'],
   fromText: (column) => (column.type.name === 'timestamptz' ? dateFromTimestamptz : anyDate.fromText(column)),
   fromValue: anyDate.fromValue,
-  fromJson: (value) => {
-    const millis = typeof value === 'string' ? fastJsonMillis(value) : NaN
-    return Number.isNaN(millis) ? anyDate.fromValue(value) : new Date(millis)
-  },
+  takesDate: true,
   ...writingIso(isoOfDate),
 })
 
@@ -116,9 +112,7 @@ export const isoTimestamp: ColumnType<string> = columnType({
 })
 
 function dayFromText(text: string, malformed: Refusal): string | Refusal {
-  return (/^\d{4,}-\d\d-\d\d( BC)?$/.test(text) && parseMoment(text)) || isInfinite(text)
-    ? detached(text)
-    : malformed
+  return (/^\d{4,}-\d\d-\d\d( BC)?$/.test(text) && parseMoment(text)) || isInfinite(text) ? text : malformed
 }
 
 /** A `date` as `'YYYY-MM-DD'`, with ` BC` after it where that applies. `infinity` and `-infinity` pass. */

@@ -1,5 +1,5 @@
 import { Refusal, Thrown, WRONG_KIND } from '../text/refusal.js'
-import { detached, isStorable } from '../text/strings.js'
+import { isStorable } from '../text/strings.js'
 import {
   columnType,
   DriverValue,
@@ -19,10 +19,10 @@ export const raw: ColumnType<string> = columnType({
   ...writingText(identity),
   readsRendering: ({ family }) => family !== 'text',
   fromValue: (value) => {
-    if (isJsonText(value)) return detached(value.text)
+    if (isJsonText(value)) return value.text
     if (typeof value === 'number') return digitsOf(value)
     return typeof value === 'string' || typeof value === 'bigint' || typeof value === 'boolean'
-      ? detached(String(value))
+      ? String(value)
       : WRONG_KIND
   },
 })

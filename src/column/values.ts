@@ -2,9 +2,9 @@
 import { Buffer } from 'node:buffer'
 import { isDeepStrictEqual } from 'node:util'
 import { parseDecimal } from '../text/digits.js'
-import { JsonContainer, JsonNumber } from '../text/json.js'
+import { JsonContainer } from '../text/json.js'
+import { JsonNumber } from '../text/json-tokens.js'
 import { Refusal } from '../text/refusal.js'
-import { detached } from '../text/strings.js'
 
 /** A value's kind, for an error: `'string'`, `'array'`, `'Date'`, `'NULL'` and the like. */
 export function kindOf(value: unknown): string {
@@ -33,7 +33,7 @@ export function isJsonText(value: unknown): value is JsonNumber | JsonContainer 
 
 /** A part of a JSON document as `JSON.parse` gives it. Any other value stays as it is. */
 export function plainValueOf(value: unknown): unknown {
-  return isJsonText(value) ? JSON.parse(value.text) : typeof value === 'string' ? detached(value) : value
+  return isJsonText(value) ? JSON.parse(value.text) : value
 }
 
 /** The refusal of a JavaScript number that may have been rounded before rowfold saw it. */

@@ -72,6 +72,8 @@ export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): P
     faults: [],
     lateChecks: [],
     numbers: [],
+    dates: [],
+    verbatim: [],
     slots: 0,
   }
   const bound = bind(node, {
@@ -89,5 +91,6 @@ export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): P
     if (!isDeferred) for (const fault of found) state.faults.push(fault)
   }
   const faults = state.faults.some(isInvalid) ? state.faults.filter(isInvalid) : state.faults
-  return { faults, positions: bound.positions, bound: faults.length > 0 ? failing(faults) : bound }
+  const dates = state.dates.filter((position) => !state.verbatim.includes(position))
+  return { faults, dates, positions: bound.positions, bound: faults.length > 0 ? failing(faults) : bound }
 }

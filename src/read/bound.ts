@@ -65,6 +65,10 @@ export interface BindState {
   readonly lateChecks: LateCheck[]
   /** The columns that are read as numbers, so that `3` and `'3'` are one key. */
   readonly numbers: number[]
+  /** The columns of the fields that take a `Date` in place of a timestamp's text. */
+  readonly dates: number[]
+  /** The columns that a field or a key needs as they are written. */
+  readonly verbatim: number[]
   /** How many lists have been given a slot in a `Group`. */
   slots: number
 }
@@ -149,6 +153,8 @@ export interface Plan {
   readonly faults: readonly MappingError[]
   /** The columns that the mapper found, with or without faults. */
   readonly positions: readonly number[]
+  /** The columns whose every reader takes a `Date` in place of a timestamp's text. */
+  readonly dates?: readonly number[]
 }
 
 /** Whether a row's cell is NULL. */

@@ -1,51 +1,79 @@
-// Text as bytes, one for each character. A scanner reads these in a third of the time of `charCodeAt`.
+// Text as bytes. A scanner reads these in a third of the time of `charCodeAt`, and a string that is made of
+// them does not keep the whole text alive, as a slice would.
 import { Buffer } from 'node:buffer'
 
-/** Stands for each character beyond Latin-1. */
-const WIDE = 0x7f
-/** Short texts share a buffer of this many bytes, since each new one is costly. */
-const SLAB_BYTES = 2 ** 17
-let slab = Buffer.alloc(0)
-let used = 0
-
-/** Two views of the same codes. */
+/** A text's bytes, with a 0 after them. The buffer may go on past that. */
 export interface Codes {
-  readonly bytes: Uint8Array
+  readonly bytes: Buffer
   readonly view: DataView
+  readonly size: number
+  readonly encoding: 'latin1' | 'utf8'
 }
 
-/** The codes of a text's characters, with a 0 after them. */
+/** Fresh memory is slow to fill, so a buffer of up to this size is used again. */
+const LARGEST_SPARE = 2 ** 20
+let spare: Codes | undefined
+
+/** The bytes of a text that has no lone surrogate. Latin-1 is used where it serves, since that is a plain copy. */
 export function codesOf(text: string): Codes {
-  const length = text.length + 1
-  if (used + length > slab.length && length <= SLAB_BYTES)
-    [slab, used] = [Buffer.allocUnsafeSlow(SLAB_BYTES), 0]
-  const [buffer, start] =
-    length > SLAB_BYTES ? [Buffer.allocUnsafeSlow(length), 0] : [slab, (used += length) - length]
-  const codes = new Uint8Array(buffer.buffer, start, length)
-  if (!/[\u0100-\uffff]/.test(text)) buffer.write(text, start, 'latin1')
-  else
-    for (let at = 0; at < text.length; at++)
-      codes[at] = text.charCodeAt(at) > 0xff ? WIDE : text.charCodeAt(at)
-  codes[text.length] = 0
-  return { bytes: codes, view: new DataView(buffer.buffer, start, length) }
+  const encoding = /[\u0100-\uffff]/.test(text) ? 'utf8' : 'latin1'
+  const size = Buffer.byteLength(text, encoding)
+  const reused = spare && size < spare.bytes.length ? spare : undefined
+  if (reused) spare = undefined
+  const bytes = reused?.bytes ?? Buffer.allocUnsafe(size + 1)
+  bytes.write(text, 0, size, encoding)
+  bytes[size] = 0
+  return {
+    bytes,
+    view: reused?.view ?? new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
+    size,
+    encoding,
+  }
 }
 
-/** A run of codes, packed four to a number so that they are compared at one go. The last number may overlap. */
+/** Offers codes that nothing reads any more to the next text. */
+export function recycle(codes: Codes): void {
+  if (codes.bytes.length <= LARGEST_SPARE) spare = codes
+}
+
+type Slice = (this: Buffer, start: number, end: number) => string
+// What `toString` calls after it has looked at its arguments, which takes it a third of the time.
+const { latin1Slice, utf8Slice } = Buffer.prototype as Record<'latin1Slice' | 'utf8Slice', Slice>
+
+/** The text between two positions. */
+export function textAt({ bytes, encoding }: Codes, start: number, end: number): string {
+  return encoding === 'latin1' ? latin1Slice.call(bytes, start, end) : utf8Slice.call(bytes, start, end)
+}
+
+/** Moves on from a position, four bytes at a time, while none is a quote, a backslash or a control character. */
+export function skipPlain({ view, size }: Codes, start: number): number {
+  let at = start
+  for (; at + 4 <= size; at += 4) {
+    const four = view.getInt32(at, true)
+    // A byte's top bit turns on where subtracting makes it borrow.
+    const borrows =
+      (four - 0x20202020) | ((four ^ 0x22222222) - 0x01010101) | ((four ^ 0x5c5c5c5c) - 0x01010101)
+    if ((borrows & ~four & 0x80808080) !== 0) break
+  }
+  return at
+}
+
+/** A run of bytes, packed four to a number so that they are compared at one go. The last number may overlap. */
 export interface Word {
   readonly length: number
   readonly packs: readonly number[]
 }
 
-/** The word that these codes spell. It takes at least four, and no wide character, which has no code of its own. */
-export function wordAt(codes: Codes, start: number, end: number): Word | undefined {
-  if (end - start < 4 || codes.bytes.subarray(start, end).includes(WIDE)) return undefined
+/** The word that these bytes spell. It takes at least four, and only ASCII, which is the same in both encodings. */
+export function wordAt({ bytes, view }: Codes, start: number, end: number): Word | undefined {
+  if (end - start < 4 || bytes.subarray(start, end).some((code) => code > 0x7f)) return undefined
   const packs: number[] = []
-  for (let at = start; at < end; at += 4) packs.push(codes.view.getInt32(Math.min(at, end - 4), true))
+  for (let at = start; at < end; at += 4) packs.push(view.getInt32(Math.min(at, end - 4), true))
   return { length: end - start, packs }
 }
 
 /** Whether a word stands at this position. */
-export function hasWordAt(view: DataView, at: number, { length, packs }: Word, size: number): boolean {
+export function hasWordAt({ view, size }: Codes, at: number, { length, packs }: Word): boolean {
   const last = packs.length - 1
   if (at + length > size) return false
   for (let n = 0; n < last; n++) if (view.getInt32(at + 4 * n, true) !== packs[n]) return false

@@ -2,7 +2,7 @@
 import { digitsAt } from './digits.js'
 
 /** A double holds every whole number of this many digits. */
-const SAFE_DIGITS = 15
+export const SAFE_DIGITS = 15
 const POWERS_OF_TEN = Array.from({ length: SAFE_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`))
 /** More than the relative error of two roundings. */
 const SLACK = 2 ** -51
@@ -30,20 +30,23 @@ export function fastDouble(text: string): number {
     if (digit < 0 || digit > 9) break
     whole = whole * 10 + digit
   }
-  const places = text.length - dot - 1
-  if (dot === start || dot - start > SAFE_DIGITS || places > SAFE_DIGITS) return NaN
+  if (dot === start || dot - start > SAFE_DIGITS) return NaN
   if (dot === text.length) return sign * whole
   if (text.charCodeAt(dot) !== DOT) return NaN
+  return sign * nearestDouble(whole, digitsAt(text, dot + 1, text.length), text.length - dot - 1)
+}
 
+/** The double for an exact whole part and a fraction of this many places, or `NaN` where that is not sure. */
+export function nearestDouble(whole: number, fraction: number, places: number): number {
+  if (places > SAFE_DIGITS) return NaN
   const scale = POWERS_OF_TEN[places] as number
-  const fraction = digitsAt(text, dot + 1, text.length)
   const scaled = whole * scale + fraction
   // Both sides are exact, so that the division is the only rounding.
-  if (scaled <= Number.MAX_SAFE_INTEGER) return (sign * scaled) / scale
+  if (scaled <= Number.MAX_SAFE_INTEGER) return scaled / scale
   // The true value lies between these two sums. Where they round alike, it rounds that way too.
   const below = whole + (fraction / scale) * (1 - SLACK)
   const above = whole + (fraction / scale) * (1 + SLACK)
-  return below === above ? sign * below : NaN
+  return below === above ? below : NaN
 }
 
 const int64 = BigInt64Array.of(1n)

@@ -51,10 +51,11 @@ export function parseMoment(text: string): Moment | undefined {
 }
 
 /**
- * The milliseconds of what the server writes for nearly every `timestamptz`: a year of four digits, and at `zone`
- * an offset of whole hours. Any other form gives `NaN`. It trusts the text, and so needs half the time.
+ * The milliseconds of what the server writes for nearly every `timestamptz`: a year of four digits, and an
+ * offset of whole hours. Any other form gives `NaN`. It trusts the text, and so needs half the time.
  */
-export function fastMillis(text: string, zone = text.length - 3): number {
+export function fastMillis(text: string): number {
+  const zone = text.length - 3
   const sign = text.charCodeAt(zone)
   if (text.charCodeAt(4) !== MINUS || zone < 19 || (sign !== PLUS && sign !== MINUS)) return NaN
   const days = daysSince1970(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8))
@@ -62,14 +63,6 @@ export function fastMillis(text: string, zone = text.length - 3): number {
   let millis = 0
   for (let at = 20; at < 23; at++) millis = millis * 10 + (at < zone ? text.charCodeAt(at) ^ ZERO : 0)
   return (days * DAY + hours * 3600 + pairAt(text, 14) * 60 + pairAt(text, 17)) * 1000 + millis
-}
-
-const JSON_TIMESTAMPTZ =
-  /^\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?[+-](?:[01]\d|2[0-3]):00$/
-
-/** `fastMillis` for the form that the server writes in JSON. Anyone may have written a document, so it checks. */
-export function fastJsonMillis(text: string): number {
-  return JSON_TIMESTAMPTZ.test(text) ? fastMillis(text, text.length - 6) : NaN
 }
 
 const pairAt = (text: string, at: number): number =>
@@ -84,6 +77,25 @@ export function formatMoment({ seconds, micros }: Moment): string {
   const yearText = sign + String(Math.abs(year)).padStart(sign ? 6 : 4, '0')
   return `${yearText}${shifted.toISOString().slice(4, 20)}${String(micros).padStart(6, '0')}Z`
 }
+
+/** What `toISOString` gives for a valid Date, in a fifth of the time where the year has four digits. */
+export function formatDate(date: Date): string {
+  const year = date.getUTCFullYear()
+  if (year < 0 || year > 9999) return date.toISOString()
+  const [month, day] = [date.getUTCMonth() + 1, date.getUTCDate()]
+  const ofDay = date.getTime() - daysSince1970(year, month, day) * DAY * 1000
+  const [hour, minute, second] = [ofDay / 3_600_000, (ofDay / 60_000) % 60, (ofDay / 1000) % 60]
+  // prettier-ignore
+  return String.fromCharCode(
+    ones(year / 1000), ones(year / 100), ones(year / 10), ones(year), MINUS,
+    ones(month / 10), ones(month), MINUS, ones(day / 10), ones(day), T,
+    ones(hour / 10), ones(hour), COLON, ones(minute / 10), ones(minute), COLON, ones(second / 10), ones(second), DOT,
+    ones(ofDay / 100), ones(ofDay / 10), ones(ofDay), Z,
+  )
+}
+
+/** The character code of the last digit before a number's point. */
+const ones = (value: number): number => ZERO + ((value | 0) % 10)
 
 /** Rewrites ISO 8601 text for the server, which takes no sign before a year, and counts years BC from 1. */
 export function serverForm(iso: string): string {
@@ -110,7 +122,8 @@ function yearOf(text: string, end: number, isBC: boolean): number {
   return sign === MINUS ? -year : year
 }
 
-function daysSince1970(year: number, month: number, day: number): number {
+/** The days from 1970 to a date. */
+export function daysSince1970(year: number, month: number, day: number): number {
   const hasLeapDay = month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0)
   if (!(day >= 1 && day <= (MONTH_DAYS[month - 1] ?? 0) + (hasLeapDay ? 1 : 0))) return NaN
   // Years that start in March have their leap day last, and months that follow one pattern.
@@ -121,7 +134,8 @@ function daysSince1970(year: number, month: number, day: number): number {
   return years * 365 + leapDays + daysBeforeMonth + day - 1 - DAYS_FROM_MARCH_OF_YEAR_0_TO_1970
 }
 
-function clock(hour: number, minute: number, second: number): number {
+/** The seconds from midnight to a time of day. */
+export function clock(hour: number, minute: number, second: number): number {
   return hour < 24 && minute < 60 && second < 60 ? hour * 3600 + minute * 60 + second : NaN
 }
 

@@ -3,7 +3,8 @@ import type { SqlType } from '../../column/sql-types.js'
 import { isPlainObject } from '../../column/values.js'
 import { hideValues } from '../../error/errors.js'
 import { delimiterIn, parseArray, quoteElement } from '../../text/array.js'
-import { JsonContainer, JsonError, JsonNumber, JsonScanner } from '../../text/json.js'
+import { JsonContainer, JsonScanner } from '../../text/json.js'
+import { JsonError, JsonNumber } from '../../text/json-tokens.js'
 import { Issues, Refusal } from '../../text/refusal.js'
 import { flawsOf } from '../../tree/flaws.js'
 import { ELEMENT, type Node } from '../../tree/node.js'
@@ -121,6 +122,8 @@ function readDocument(text: string, read: Read, state: ReadState): unknown {
     const document = scanner.value(0)
     const value = read(document, state)
     scanner.finish(document)
+    // A refusal may hold a part of the document, which its fault has yet to read.
+    if (!(value instanceof Refusal)) scanner.close()
     return value
   } catch (error) {
     if (!(error instanceof JsonError)) throw error
@@ -152,4 +155,5 @@ export function elementParser(parse: Column['parse']): (text: string) => unknown
   }
 }
 
-keepShapesOf(new JsonContainer(new JsonScanner(''), 0, 0, false), new JsonNumber(''))
+const sample = new JsonScanner('')
+keepShapesOf(new JsonContainer(sample, 0, 0, false), new JsonNumber(sample, 0, 0, NaN))

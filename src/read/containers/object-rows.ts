@@ -9,8 +9,8 @@ class Keys {
   likely: Keys | undefined
   others: Map<string, Keys> | undefined
   plan: Plan | undefined
-  /** Some plan reads the value of the last key. In JSON, the other values are skipped. */
-  isRead = false
+  /** The most that any plan needs of the last key's value in JSON. */
+  need: 'nothing' | 'date' | 'value' = 'nothing'
   /** How the last key was first written in JSON, from the end of the value before it up to its colon. */
   word: Word | undefined
 
@@ -86,7 +86,8 @@ export class ObjectRows {
         keys = this.after(keys, scanner.key())
         keys.word ??= scanner.wordSince(start)
       }
-      if (keys.isRead) row[count] = scanner.member(depth)
+      if (keys.need === 'value') row[count] = scanner.member(depth)
+      else if (keys.need === 'date') row[count] = scanner.time(depth)
       else scanner.skip(depth)
       count++
     }
@@ -118,7 +119,10 @@ export class ObjectRows {
       source: this.source,
       columns: line.map(({ key }) => ({ name: key })),
     }))
-    for (const position of plan.bound.positions) (line[position] as Keys).isRead = true
+    for (const position of plan.bound.positions) {
+      const key = line[position] as Keys
+      key.need = key.need !== 'value' && plan.dates?.includes(position) ? 'date' : 'value'
+    }
     this.weight += PLAN_WEIGHT + line.length
     if (this.weight > MOST_WEIGHT) [this.root, this.weight] = [new Keys('', undefined), 0]
     return plan

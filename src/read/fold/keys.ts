@@ -2,12 +2,15 @@
 import { Buffer } from 'node:buffer'
 import { createHash } from 'node:crypto'
 import { canonicalNumber } from '../../text/digits.js'
-import { JsonContainer, JsonNumber, parseJson } from '../../text/json.js'
+import { JsonContainer, parseJson } from '../../text/json.js'
+import { JsonNumber } from '../../text/json-tokens.js'
 import { Refusal } from '../../text/refusal.js'
 import type { KeyOf, Scope } from '../bound.js'
 
 /** The key that the cells at these positions make. It is NULL where all of them are. */
-export function keyAt({ state: { layout, numbers } }: Scope, positions: readonly number[]): KeyOf {
+export function keyAt({ state: { layout, numbers, verbatim } }: Scope, positions: readonly number[]): KeyOf {
+  // A Date would lose the microseconds that tell two keys apart.
+  verbatim.push(...positions)
   const parts = positions.map((position): KeyOf => {
     const family = layout.columns[position]?.type?.family
     if (family === 'json') return (row) => hashable(keyOfDocument(row[position] as string | null))

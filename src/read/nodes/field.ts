@@ -43,7 +43,7 @@ const nameOf = (type: CellType): string => (type._tag === 'scalar' ? type.scalar
 
 /** Binds `field`. */
 export function bindField({ type, nullAdvice }: Field, scope: Scope): Bound {
-  const { layout, numbers } = scope.state
+  const { layout, numbers, dates, verbatim } = scope.state
   if (layout.isElement && scope.explicit !== undefined)
     return expectContainer(scope, typeof scope.explicit === 'number' ? 'array' : 'object')
   const position = findColumn(scope)
@@ -51,6 +51,8 @@ export function bindField({ type, nullAdvice }: Field, scope: Scope): Bound {
   const column = layout.columns[position] as Column
   const expected = nameOf(type)
   if (type._tag === 'scalar' && type.scalar.families?.includes('numeric')) numbers.push(position)
+  if (type._tag === 'scalar' && type.scalar.takesDate) dates.push(position)
+  else verbatim.push(position)
   if (column.type && !fits(type, column.type.family, layout)) {
     const { name: actual, family } = column.type
     const message = `${subjectOf(scope, position)} is ${actual}, expected ${expected}; cast it or use ${TYPE_FOR[family]}`

@@ -1,0 +1,192 @@
+// The strings, numbers and words of JSON. Unlike `JSON.parse`, it keeps a number's digits.
+import { codesOf, hasWordAt, recycle, skipPlain, textAt, wordAt, type Codes, type Word } from './codes.js'
+import { millisAt } from './json-time.js'
+import { nearestDouble, SAFE_DIGITS } from './number.js'
+import { Refusal } from './refusal.js'
+
+const MALFORMED = new Refusal('text that is not JSON')
+
+/** What the scanner throws for text that it cannot read. */
+export class JsonError extends Error {
+  constructor(readonly refusal: Refusal = MALFORMED) {
+    super(refusal.found)
+  }
+}
+
+/** A number with all of its digits. A short whole one is an ordinary `number` instead. */
+export class JsonNumber {
+  /** `double` is the nearest double, or `NaN` where finding that needs the text. */
+  constructor(
+    private readonly tokens: JsonTokens,
+    private readonly start: number,
+    private readonly end: number,
+    readonly double: number,
+  ) {}
+
+  get text(): string {
+    return this.tokens.slice(this.start, this.end)
+  }
+}
+
+/** The character that starts and ends a string. */
+export const QUOTE = 0x22
+const [TAB, NEWLINE, RETURN, SPACE, BACKSLASH, COLON] = [0x09, 0x0a, 0x0d, 0x20, 0x5c, 0x3a]
+const [PLUS, MINUS, DOT, ZERO] = [0x2b, 0x2d, 0x2e, 0x30]
+const [UPPER_E, LOWER_E, LOWER_F, LOWER_N, LOWER_T] = [0x45, 0x65, 0x66, 0x6e, 0x74]
+
+const wordOf = (text: string): Word => wordAt(codesOf(text), 0, text.length) as Word
+const [TRUE, FALSE, NULL] = [wordOf('true'), wordOf('false'), wordOf('null')]
+const ONE_LETTER_ESCAPES = [...'"\\/bfnrt'].map((letter) => letter.charCodeAt(0))
+const NO_CODES = codesOf('')
+
+/** A position in a document. Each method reads on from `at`, and throws a `JsonError` at bad text. */
+export class JsonTokens {
+  at = 0
+  private codes: Codes
+  /** The 0 after the document ends every loop over these. */
+  private bytes: Uint8Array
+
+  constructor(text: string) {
+    this.codes = codesOf(withoutLoneSurrogates(text))
+    this.bytes = this.codes.bytes
+  }
+
+  /** Gives up the document's memory. Its numbers and containers cannot be read after that. */
+  close(): void {
+    recycle(this.codes)
+    this.codes = NO_CODES
+    this.bytes = NO_CODES.bytes
+  }
+
+  /** The text between two positions. */
+  slice(start: number, end: number): string {
+    return textAt(this.codes, start, end)
+  }
+
+  /** The text from `start` up to here, for `take`. */
+  wordSince(start: number): Word | undefined {
+    return wordAt(this.codes, start, this.at)
+  }
+
+  /** Moves past a word if it comes next. A key with the punctuation around it so needs no scanning again. */
+  take(word: Word): boolean {
+    if (!hasWordAt(this.codes, this.at, word)) return false
+    this.at += word.length
+    return true
+  }
+
+  /** Reads a timestamp if one in its usual form comes next. */
+  protected timestamp(): Date | undefined {
+    if (this.peek() !== QUOTE) return undefined
+    const start = this.at
+    this.skipString()
+    const millis = millisAt(this.bytes, start + 1, this.at - 1)
+    if (!Number.isNaN(millis)) return new Date(millis)
+    this.at = start
+    return undefined
+  }
+
+  /** Checks that only white space is left. */
+  protected end(): void {
+    this.peek()
+    if (this.at < this.codes.size) throw new JsonError()
+  }
+
+  protected colon(): void {
+    if (this.peek() !== COLON) throw new JsonError()
+    this.at++
+  }
+
+  protected string(): string {
+    const start = this.at
+    if (this.skipString()) return JSON.parse(this.slice(start, this.at)) as string
+    return this.slice(start + 1, this.at - 1)
+  }
+
+  /** Tells whether the string has escapes. */
+  protected skipString(): boolean {
+    const { bytes } = this
+    let hasEscapes = false
+    for (let at = skipPlain(this.codes, this.at + 1); ; at++) {
+      const code = bytes[at] as number
+      if (code === QUOTE) {
+        this.at = at + 1
+        return hasEscapes
+      }
+      if (!(code >= SPACE)) throw new JsonError()
+      if (code === BACKSLASH) {
+        hasEscapes = true
+        if (!ONE_LETTER_ESCAPES.includes(bytes[++at] as number) && !this.isUnicodeEscape(at))
+          throw new JsonError()
+      }
+    }
+  }
+
+  private isUnicodeEscape(at: number): boolean {
+    return /^u[\da-fA-F]{4}$/.test(this.slice(at, Math.min(at + 5, this.codes.size)))
+  }
+
+  protected number(): number | JsonNumber {
+    const start = this.at
+    const sign = this.code() === MINUS ? -1 : 1
+    if (sign < 0) this.at++
+    const first = this.at
+    let value = this.digits()
+    const end = this.at
+    if (end - first > 1 && this.bytes[first] === ZERO) throw new JsonError()
+    if (end - first > SAFE_DIGITS) value = NaN
+    if (this.code() === DOT) {
+      this.at++
+      value = nearestDouble(value, this.digits(), this.at - end - 1)
+    }
+    if (this.code() === LOWER_E || this.code() === UPPER_E) {
+      this.at++
+      if (this.code() === PLUS || this.code() === MINUS) this.at++
+      this.digits()
+      value = NaN
+    }
+    const isShortWhole = this.at === end && (sign > 0 ? value >= 0 : value > 0)
+    return isShortWhole ? sign * value : new JsonNumber(this, start, this.at, sign * value)
+  }
+
+  private digits(): number {
+    const { bytes, at: start } = this
+    let value = 0
+    let at = start
+    for (let digit; (digit = (bytes[at] as number) ^ ZERO) < 10; at++) value = value * 10 + digit
+    if (at === start) throw new JsonError()
+    this.at = at
+    return value
+  }
+
+  protected word(code: number): boolean | null {
+    const word = code === LOWER_T ? TRUE : code === LOWER_F ? FALSE : NULL
+    if (!this.take(word)) throw new JsonError()
+    return code === LOWER_N ? null : code === LOWER_T
+  }
+
+  private code(): number {
+    return this.bytes[this.at] as number
+  }
+
+  /** Skips white space, and gives the next character. */
+  protected peek(): number {
+    let code = this.code()
+    while (code <= SPACE && isSpace(code)) {
+      this.at++
+      code = this.code()
+    }
+    return code
+  }
+}
+
+const isSpace = (code: number): boolean =>
+  code === SPACE || code === NEWLINE || code === TAB || code === RETURN
+
+// UTF-8 has no form for them, so they are spelt as escapes. One right after a backslash stays malformed.
+const withoutLoneSurrogates = (text: string): string =>
+  /\p{Surrogate}/u.test(text)
+    ? text.replace(/\\[^]|\p{Surrogate}/gu, (found) =>
+        found.length > 1 ? found : JSON.stringify(found).slice(1, -1),
+      )
+    : text
