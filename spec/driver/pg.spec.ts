@@ -116,12 +116,21 @@ test("pg's query_timeout cancels on the server, and its pipeline mode works", as
       .length,
     3,
   )
+  assert.equal(rightOf(await db.insertAll(T, [{ n: 1 }])()), 1)
+  await sql`truncate t`
   await pool.end()
   const plain = new pg.Pool({ ...options, query_timeout: 300 })
   assertHas(leftOf(await database(plain).update('insert into t select 1 from pg_sleep(5)')()), {
     code: 'QUERY_TIMEOUT',
     outcome: undefined,
   })
+  await sql.begin(async (tx) => {
+    await tx`lock table t in share mode`
+    assertHas(leftOf(await database(plain).insertAll(T, [{ n: 1 }])()), { code: 'QUERY_TIMEOUT' })
+  })
+  const slowSecond = 'select g from generate_series(1, 2) g where pg_sleep((g - 1) * 5) is not null'
+  const items = await collect(database(plain).queryForStream(slowSecond, n, { batchSize: 1 }))
+  assertHas(leftOf(items[1]!), { code: 'QUERY_TIMEOUT' })
   await assertUsable(database(plain))
   assert.equal(await one('select count(*) from t', n), 0)
   await plain.end()

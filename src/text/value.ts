@@ -10,12 +10,21 @@ export function printValue(value: unknown): string | null {
   if (typeof value !== 'object') return String(value)
   if (value instanceof Date) return serverForm(value.toISOString())
   if (ArrayBuffer.isView(value)) return printBytes(value)
-  if (Array.isArray(value)) return `{${Array.from(value, printElement).join()}}`
+  if (Array.isArray(value)) return printArray(value, printValue, ',')
   const { toPostgres } = value as { toPostgres?: (print: typeof printValue) => unknown }
   return toPostgres ? printValue(toPostgres.call(value, printValue)) : JSON.stringify(value)
 }
 
-function printElement(element: unknown): string {
-  const text = printValue(element)
-  return text === null ? 'NULL' : Array.isArray(element) ? text : quoteElement(text)
+/** Writes a SQL array. An array among the items is a further dimension. */
+export function printArray(
+  items: readonly unknown[],
+  printItem: typeof printValue,
+  delimiter: string,
+): string {
+  const texts = Array.from(items, (item) => {
+    if (Array.isArray(item)) return printArray(item, printItem, delimiter)
+    const text = printItem(item)
+    return text === null ? 'NULL' : quoteElement(text)
+  })
+  return `{${texts.join(delimiter)}}`
 }

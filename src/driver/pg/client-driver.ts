@@ -1,7 +1,8 @@
 // The `Driver` for one client of node-postgres. It prepares no named statements, so none can go stale.
+import { sqlTypeOf } from '../../column/sql-types.js'
 import type { QueryFailed } from '../../error/errors.js'
 import { aborted, badArgument, queryFailed, refusal } from '../../error/failure.js'
-import { printValue } from '../../text/value.js'
+import { printArray, printValue } from '../../text/value.js'
 import type { Abort } from '../abort.js'
 import { inSavepoint, inTransaction } from '../boundary.js'
 import {
@@ -31,8 +32,12 @@ export function noTemplate(): QueryFailed {
 }
 
 /** How `unknown` writes a value. pg's own way would send a Date in local time, and `undefined` as NULL. */
-export function serialize(value: unknown): string {
-  return String(printValue(value))
+export function serialize(value: unknown, typeId: number): string {
+  const { element } = sqlTypeOf(typeId)
+  if (!element || !Array.isArray(value)) return String(printValue(value))
+  const printItem =
+    element.family === 'json' ? (item: unknown) => (item === null ? null : JSON.stringify(item)) : printValue
+  return printArray(value, printItem, element.name === 'box' ? ';' : ',')
 }
 
 let portals = 0
@@ -139,7 +144,9 @@ export class ClientDriver implements Driver {
   }
 
   copy(text: string, data: Uint8Array, abort: Abort | undefined): Promise<Answer> {
-    return this.inTurn([copyStatement(text, data)], abort, () => copyIn(this.connection, text, data, abort))
+    return this.inTurn([copyStatement(text, data)], abort, () =>
+      copyIn(this.connection, new Rows(this.connection, this.pool), text, data, abort),
+    )
   }
 
   async isInTransaction(abort: Abort | undefined): Promise<boolean | QueryFailed> {

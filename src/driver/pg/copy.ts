@@ -3,11 +3,20 @@ import { refusal } from '../../error/failure.js'
 import type { Abort } from '../abort.js'
 import { unsent, type Answer } from '../driver.js'
 import type { Connection } from './connection.js'
-import { Request } from './request.js'
+import { exchange, type Rows } from './exchange.js'
+import type { Wire } from './types.js'
+
+/** What pg itself calls on a stream of pg-copy-streams. */
+interface CopyStream {
+  submit(wire: Wire): void
+  handleCopyInResponse(): void
+  end(data: Uint8Array): void
+}
 
 /** Runs `copy … from stdin` with this data. */
 export async function copyIn(
   connection: Connection,
+  rows: Rows,
   text: string,
   data: Uint8Array,
   abort: Abort | undefined,
@@ -20,22 +29,11 @@ export async function copyIn(
         'insertAll on node-postgres needs the package pg-copy-streams; run npm install pg-copy-streams',
       ),
     )
-  const stream = streams.default.from(text)
-  const request = new Request(connection, abort)
-  request.isSent = true
-  stream.on('error', (error: Error & { readonly severity?: string }) => {
-    // The stream forgets its connection after an error, and would throw if it went on to write its end.
-    stream.destroy()
-    if (error.severity === undefined) connection.client.connection.stream.destroy()
-    request.fail(
-      error.severity === undefined ? new Error(`the connection was closed: ${error.message}`) : error,
-    )
-  })
-  stream.on('finish', () => {
-    request.results.push({ command: 'COPY', count: stream.rowCount, columns: [] })
-    request.finish()
-  })
-  connection.client.query(stream)
-  stream.end(data)
-  return request.answer
+  // The stream only frames the data. pg refuses it as a query under `pipeline`, and it mishandles `query_timeout`.
+  const stream = streams.default.from(text) as unknown as CopyStream
+  const onCopyIn = (): void => {
+    stream.handleCopyInResponse()
+    stream.end(data)
+  }
+  return exchange(connection, { text, rows, write: (wire) => stream.submit(wire), onCopyIn }, abort)
 }

@@ -4,7 +4,7 @@ import type { Abort } from '../abort.js'
 import { unsent, type Answer, type Receiver, type ResultColumn } from '../driver.js'
 import type { Connection } from './connection.js'
 import type { Parsers } from './parsers.js'
-import { Request } from './request.js'
+import { Request, TIMED_OUT } from './request.js'
 import type { Field, Wire } from './types.js'
 
 const BOOL = 16
@@ -50,12 +50,14 @@ export interface Exchange {
   readonly rows: Rows
   /** Makes it a cursor outside a transaction. `write` then ends in a flush, since a sync would end the portal. */
   readonly batches?: Receiver['batches']
+  /** Sends the data of a `COPY`. Without it, one is refused. */
+  readonly onCopyIn?: () => void
 }
 
 /** Runs an exchange. If its portal has more rows, the answer has no result. */
 export function exchange(
   connection: Connection,
-  { text, write, rows, batches }: Exchange,
+  { text, write, rows, batches, onCopyIn }: Exchange,
   abort: Abort | undefined,
 ): Promise<Answer> {
   if (abort?.isAborted) return Promise.resolve(unsent(aborted()))
@@ -74,9 +76,15 @@ export function exchange(
     rows.describe([])
     sync()
   }
-  const fetchMore = async ({ size, pause }: NonNullable<Exchange['batches']>): Promise<void> => {
-    // pg's `query_timeout` must not count the reader's time.
+  let timer: NodeJS.Timeout | undefined
+  const stopTimers = (): void => {
+    // This clears pg's own.
     query.callback?.()
+    clearTimeout(timer)
+  }
+  const fetchMore = async ({ size, pause }: NonNullable<Exchange['batches']>): Promise<void> => {
+    // pg's `query_timeout` must not count the reader's time, so each later batch gets a timer of its own.
+    stopTimers()
     request.isPaused = true
     const goesOn = await pause()
     request.isPaused = false
@@ -84,6 +92,8 @@ export function exchange(
     if (!goesOn || abort?.isAborted) return sync()
     wire.execute({ portal: '', rows: size })
     wire.flush()
+    const limit = client.connectionParameters.query_timeout
+    if (limit) timer = setTimeout(() => request.fail(new Error(TIMED_OUT)), limit)
   }
 
   // A client with `pipeline: true` takes only instances of its own query class.
@@ -104,15 +114,14 @@ export function exchange(
     handleCommandComplete: ({ text: tag }: { text: string }) => complete(tag),
     handleEmptyQuery: () => complete(''),
     handlePortalSuspended: () => void (batches && fetchMore(batches)),
-    handleCopyInResponse: () => wire.sendCopyFail('COPY needs a stream'),
+    handleCopyInResponse: onCopyIn ?? (() => wire.sendCopyFail('COPY needs a stream')),
     handleReadyForQuery: () => request.finish(),
     handleError: (error: Error & { readonly severity?: string }) => {
       if (error.severity !== undefined) sync()
       request.fail(error)
     },
   })
-  // This clears the timer of pg's `query_timeout`.
-  request.onDone = () => query.callback?.()
+  request.onDone = stopTimers
   client.query(query)
   return request.answer
 }

@@ -9,6 +9,9 @@ import type { Connection } from './connection.js'
 /** A cancel that overtakes its query does nothing, so it is repeated. In the end the connection is closed. */
 const [CANCEL_AGAIN_MS, GIVE_UP_MS] = [250, 5000]
 
+/** The message of pg's error for its `query_timeout`. */
+export const TIMED_OUT = 'Query read timeout'
+
 /** Collects the answer to a request, and cancels it on an abort. */
 export class Request {
   readonly answer: Promise<Answer>
@@ -49,7 +52,7 @@ export class Request {
   fail(cause: Error & { readonly severity?: string; readonly constraint?: string }): void {
     const wire = this.connection.client.connection
     if (this.isDone) return
-    if (cause.message === 'Query read timeout') {
+    if (cause.message === TIMED_OUT) {
       this.hasTimedOut = true
       // pg has only stopped waiting, and the statement may yet take effect.
       if (this.isSent) return this.cancel()

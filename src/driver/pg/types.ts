@@ -42,6 +42,7 @@ export interface Client extends EventEmitter {
   readonly port: number
   readonly processID: number
   readonly secretKey: number
+  readonly connectionParameters: { readonly query_timeout?: number | false }
   readonly readyForQuery?: boolean
   readonly _connected: boolean
   readonly _connecting: boolean
