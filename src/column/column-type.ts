@@ -63,8 +63,8 @@ export interface Scalar<A> {
   /** A column's scale may round its values. */
   readonly mayRound?: boolean
   /**
-   * Whether it reads this type as the server renders it, so that only that form reads back equal. Where this is
-   * absent, that holds for the types that rowfold does not parse.
+   * Whether a write must ask the server how it spells a value of this type, as for an `interval` that is read as
+   * text. Where this is absent, a write asks for the types that rowfold does not parse.
    */
   readonly readsRendering?: (type: SqlType) => boolean
 }

@@ -1,7 +1,7 @@
 // Checks a cell's text against what its column can hold, since the server cuts and rounds in silence, and quotes
 // the value where it does refuse.
 import { Buffer } from 'node:buffer'
-import { parseArray, type ArrayText } from '../text/array.js'
+import { elementsIn } from '../text/array.js'
 import { parseDecimal } from '../text/digits.js'
 import { Refusal } from '../text/refusal.js'
 import { parseMoment } from '../text/time.js'
@@ -46,11 +46,15 @@ export function fitOf(column: TargetColumn, mayRound = false): Fit | undefined {
 
 const refusalIn = (result: unknown): Refusal | undefined => (result instanceof Refusal ? result : undefined)
 
-function arrayFit(element: TargetColumn): Fit | undefined {
+const EMPTY_INSIDE = new Refusal(
+  'an array with an empty one inside',
+  'a SQL array cannot hold that, so use a JSON column',
+)
+
+function arrayFit(element: TargetColumn): Fit {
   const fit = fitOf(element)
-  const first = (item: ArrayText[number] | Refusal): Refusal | undefined =>
-    typeof item === 'string' ? fit?.(item) : Array.isArray(item) ? item.map(first).find(Boolean) : undefined
-  return fit && ((text) => first(parseArray(text, element.delimiter)))
+  return (text) =>
+    text.startsWith('{{}') ? EMPTY_INSIDE : fit && elementsIn(text, element.delimiter).map(fit).find(Boolean)
 }
 
 const BITS: Partial<Record<string, bigint>> = { int2: 15n, int4: 31n, int8: 63n }

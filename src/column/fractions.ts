@@ -97,8 +97,10 @@ function decimalFromValue(value: unknown): string | Refusal {
   return value instanceof JsonNumber ? value.text : WRONG_KIND
 }
 
-const PLAIN = /^(?:(?!-[0.]*$)-?(?:0|[1-9]\d*)(?:\.\d+)?|NaN|-?Infinity)$/
-const NOT_PLAIN = new Refusal(
+/** The forms of a number that the server keeps. */
+export const PLAIN = /^(?:(?!-[0.]*$)-?(?:0|[1-9]\d*)(?:\.\d+)?|NaN|-?Infinity)$/
+/** The refusal of any other. */
+export const NOT_PLAIN = new Refusal(
   'a number in a form that the server would change',
   'write plain digits, as in 1000.50',
 )

@@ -33,6 +33,9 @@ const STARTS_WITH_DAY_OR_MONTH = /^(?:\[[^=]*=)?\D*\d\d\D/
 const holdsDate = (value: unknown): boolean =>
   value instanceof Date || (Array.isArray(value) && value.some(holdsDate))
 
+const holdsUnstorable = (value: unknown): boolean =>
+  typeof value === 'string' ? !isStorable(value) : Array.isArray(value) && value.some(holdsUnstorable)
+
 /** Reads a cell with the driver's parser. */
 export const untyped: Scalar<unknown> = {
   name: 'unknown',
@@ -55,7 +58,7 @@ export const untyped: Scalar<unknown> = {
   },
   fromValue: plainValueOf,
   toText: (column) => (value) => {
-    if (!column) return new DriverValue(value)
+    if (!column) return holdsUnstorable(value) ? NOT_STORABLE : new DriverValue(value)
     if (column.type.family === 'json') return stringify(value)
     try {
       const text = column.serialize(value)

@@ -1,13 +1,36 @@
 // Makes a column type of another library's validator.
-import { Refusal, Thrown } from '../text/refusal.js'
-import { DriverValue, identity, type Scalar } from './column-type.js'
+import type { Path } from '../error/errors.js'
+import { Issues, Refusal, Thrown } from '../text/refusal.js'
+import { identity, type DriverValue, type Scalar } from './column-type.js'
+import { NOT_PLAIN, PLAIN } from './fractions.js'
 import { jsonOf, untyped } from './untyped.js'
-import { areEqual } from './values.js'
+import { areEqual, isPlainObject } from './values.js'
 
-const CHANGED = new Refusal(
-  'a value that would read back changed',
-  'give a transform a way back, with mapWith(converter, back) or an io-ts codec',
-)
+const CHANGED = 'a value that reads back unchanged'
+const ADVICE = {
+  dropped: 'the validator drops this key, so leave it out',
+  filled: 'the validator fills this key in, so pass it',
+  other: 'give a transform a way back, with mapWith(converter, back) or an io-ts codec',
+}
+
+/** Names the first key that a validator drops or fills in. Any other change is laid to a transform. */
+function changeIn(given: unknown, again: unknown, path: Path = []): Refusal {
+  const areObjects = isPlainObject(given) && isPlainObject(again)
+  if (areObjects || (Array.isArray(given) && Array.isArray(again) && given.length === again.length)) {
+    const [before, after] = [given, again] as [Record<string, unknown>, Record<string, unknown>]
+    const key = Object.keys({ ...before, ...after }).find(
+      (each) => !areEqual(before[each], after[each]),
+    ) as string
+    const inner = [...path, areObjects ? key : Number(key)]
+    if (before[key] !== undefined && after[key] !== undefined) return changeIn(before[key], after[key], inner)
+    const advice = after[key] === undefined ? ADVICE.dropped : ADVICE.filled
+    return new Issues([{ path: inner, expected: CHANGED, value: before[key], advice }])
+  }
+  return new Refusal('a value that would read back changed', ADVICE.other)
+}
+
+const isPlainNumber = (value: unknown): boolean =>
+  Array.isArray(value) ? value.every(isPlainNumber) : typeof value !== 'string' || PLAIN.test(value)
 
 /**
  * A column type that passes what `unknown` reads to `validate`, which gives the value or a refusal. It writes
@@ -37,7 +60,7 @@ export function validating(
       const cell = output instanceof Refusal ? output : print(output)
       if (cell instanceof Refusal) return cell
       const again = check(read(cell))
-      return again instanceof Refusal ? again : areEqual(again, value) ? cell : CHANGED
+      return again instanceof Refusal ? again : areEqual(again, value) ? cell : changeIn(value, again)
     }
   const toJson = writer(jsonOf, (text): unknown => JSON.parse(text))
 
@@ -50,14 +73,16 @@ export function validating(
     },
     fromValue: (value) => check(untyped.fromValue(value)),
     toText: (column) => {
-      if (!column)
-        return writer(
-          (value) => new DriverValue(value),
-          ({ value }) => value,
-        )
+      const print = untyped.toText(column)
+      if (!column) return writer(print, (cell) => (cell as DriverValue).value)
       if (column.type.family === 'json') return toJson
       const read = untyped.fromText(column)
-      return writer(untyped.toText(column), (text) => read(text as string))
+      const { family } = (column.element ?? column).type
+      const isNumber = family === 'integer' || family === 'numeric'
+      return writer(
+        (value) => (isNumber && !isPlainNumber(value) ? NOT_PLAIN : print(value)),
+        (text) => read(text as string),
+      )
     },
     toJson,
   }

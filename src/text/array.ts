@@ -53,11 +53,26 @@ export function parseArray(text: string, delimiter: string): ArrayText | Refusal
   return elements && at === text.length ? elements : MALFORMED
 }
 
-const BOXES = /^(?:\[[^=]*=)?[{};NUL]*(?:\([^(),;"]+,[^(),;"]+\),\([^(),;"]+,[^(),;"]+\)[;}]|NULL;)/
+/** The texts of an array's elements that are not NULL, from all of its dimensions. */
+export function elementsIn(text: string, delimiter: string): string[] {
+  const flatten = (item: ArrayText[number] | Refusal): string[] =>
+    typeof item === 'string' ? [item] : Array.isArray(item) ? item.flatMap(flatten) : []
+  return flatten(parseArray(text, delimiter))
+}
+
+const COORDINATE = '(-?[\\d.]+(?:e[+-]\\d+)?|-?Infinity|NaN)'
+const BOX = new RegExp(`^\\(${COORDINATE},${COORDINATE}\\),\\(${COORDINATE},${COORDINATE}\\)$`)
+
+// The server writes the upper right corner first.
+function isBox(text: string): boolean {
+  const [, right, top, left, bottom] = BOX.exec(text)?.map(Number) ?? []
+  return right !== undefined && !(right < (left as number) || (top as number) < (bottom as number))
+}
 
 /** The delimiter of an array whose element type is not known. Of the built-in types, only `box` has no comma. */
 export function delimiterIn(text: string): string {
-  return BOXES.test(text) ? ';' : ','
+  const mayBeBoxes = /^[^{]*\{+(?:\(|NULL[;}])/.test(text) && !(parseArray(text, ';') instanceof Refusal)
+  return mayBeBoxes && elementsIn(text, ';').every(isBox) ? ';' : ','
 }
 
 /** Quotes an element, so that no text can end it or read as NULL. */

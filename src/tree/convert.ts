@@ -26,5 +26,8 @@ function unwrap(result: unknown): unknown {
   if (either?._tag === 'Left') return new ConversionFailure('the converter refused', either.left)
   // Nobody else will hear of it if an async converter rejects.
   if (result instanceof Promise) result.catch(() => undefined)
-  return new ConversionFailure('the converter must give an Either (or use map), but gave none for', result)
+  return new ConversionFailure(
+    'the converter must give an Either (or use map), but gave something else for',
+    result,
+  )
 }

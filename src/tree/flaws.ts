@@ -111,7 +111,7 @@ function checkProduct(product: Product, walk: Walk, keyedBy: readonly string[] |
   })
   if (walk.flaws.length > before) return together(outlines, 'none')
 
-  // A part with no key lends the product its own key, or the one that `keyedBy` names within it.
+  // An unnamed part identifies the product too: by its own `keyedBy`, or by the outer one's properties in it.
   let key: Outline['key'] = keyedBy ? 'whole' : 'none'
   parts.forEach((part, index) => {
     if (part.key !== undefined) return

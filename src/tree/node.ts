@@ -62,7 +62,7 @@ export interface Product {
   readonly parts: readonly Part[]
 }
 
-/** What a product builds. An instance is a bean, which setters fill, or is constructed of the parts. */
+/** What a product builds. A bean is an instance that setters fill. A constructed one gets the parts as arguments. */
 export type Output =
   | { readonly _tag: 'object' }
   | { readonly _tag: 'array' }
@@ -71,11 +71,11 @@ export type Output =
 
 /** A mapper under a struct's key, a class's property or a tuple's index. */
 export interface Part {
-  /** A part with no key brings properties of its own: the base of `extend`, or a bare struct in `construct`. */
+  /** The property's name or index. The base of `extend` and a bare struct in `construct` have none. */
   readonly key: string | number | undefined
   readonly node: Node
   readonly setter?: Setter
-  /** `extend` has replaced it, and it stays only because it is the key. */
+  /** `extend` has replaced it, and it stays only because `keyedBy` names it. */
   readonly isReplaced?: boolean
 }
 

@@ -1,5 +1,6 @@
 // Finds a property's value in an instance, whose class may keep it behind a getter or under another name.
 import { types } from 'node:util'
+import { isPlainObject } from '../column/values.js'
 import { loosely } from '../error/suggest.js'
 
 /** Gives a property's value, or `undefined` where no member has one. It throws what a getter throws. */
@@ -12,6 +13,8 @@ export function getterOf(name: string): Getter {
   const members = [...methods, name, `_${name}`]
 
   return (instance) => {
+    // A plain object may be a request's body, in which `is_admin` must not stand for `isAdmin`.
+    if (isPlainObject(instance)) return fieldOf(instance, name)
     let failure: { readonly cause: unknown } | undefined
     for (const member of members) {
       try {

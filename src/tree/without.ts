@@ -29,7 +29,7 @@ export function without(node: Node, names: readonly string[], keyedBy: readonly 
     case 'prefix':
     case 'fromTable':
       return { ...node, inner: without(node.inner, names, keyedBy) }
-    // The value of these is not their inner product's, if they have one.
+    // These have no struct inside, or make another value of it, so there is no property to remove.
     case 'invalid':
     case 'constant':
     case 'field':

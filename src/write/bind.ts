@@ -49,7 +49,7 @@ function bind(node: Node, scope: Scope): Writer {
         scope,
         `many cannot be written, since its items are rows of another table; ${WAY_OUT}`,
       )
-    // A bean's property with no column would be lost, so here it is not optional.
+    // These three matter only to reading. A bean's property with no column would be lost, and so is a fault.
     case 'optional':
     case 'exact':
     case 'fromTable':

@@ -44,6 +44,9 @@ export function bindContainer(container: Container, { column, name }: Slot, scop
         : 'json'
       : destination.form
 
+  if (!isSqlArray && column?.type.family === 'custom' && column.cast !== undefined)
+    unwritable(scope, `column ${JSON.stringify(name)} holds no JSON; map it with raw, or make it jsonb`)
+
   state.containers.push(path)
   const print = isSqlArray
     ? sqlArray(container.inner, column, path, { ...scope, outerColumn })

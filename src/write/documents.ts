@@ -1,10 +1,12 @@
 // Writes a value as JSON, with the mapper's names as its keys.
 import { hideValues, type MappingError } from '../error/errors.js'
+import { loosely } from '../error/suggest.js'
 import { report } from '../read/faults.js'
+import { Refusal } from '../text/refusal.js'
 import { flawsOf } from '../tree/flaws.js'
 import { ELEMENT, type Node } from '../tree/node.js'
 import { childrenOf, containerOf } from '../tree/questions.js'
-import { faultAt, faulty } from './faults.js'
+import { faultAt, faulty, refuse } from './faults.js'
 import {
   rootScope,
   slotless,
@@ -17,6 +19,11 @@ import {
 
 /** Containers below this many are bound when they are first written, since a tree may have no end. */
 const MOST_EAGER_LEVELS = 6
+
+const SHADOWED = new Refusal(
+  'one with a part that cannot be left out, since another would be read in its place',
+  'use nullable there in place of ifMissing',
+)
 
 /** A value's text, and its key if its mapper has one. */
 export interface Item {
@@ -51,6 +58,9 @@ export class Document {
   private readonly targets: (string | number | undefined)[] = []
   private keys: string[] = []
   private isNullable = false
+  /** Pairs of slots in which, if the first is left out and the second is not, reading would still find the first. */
+  private shadows: (readonly [number, number])[] = []
+  private scope!: Scope
 
   constructor(
     private readonly node: Node,
@@ -60,7 +70,10 @@ export class Document {
 
   /** Is apart from the constructor, since binding a recursive mapper comes back to this same instance. */
   bind(): Writer {
-    const scope = this.scopeOf({ form: this.form, slotFor: (target, at) => this.slotFor(target, at) })
+    const scope = (this.scope = this.scopeOf({
+      form: this.form,
+      slotFor: (target, at) => this.slotFor(target, at),
+    }))
     const [flaw] = flawsOf(this.node)
     if (flaw) return (this.writer = faulty(scope, flaw))
     this.kind = containerOf(this.node)
@@ -71,6 +84,7 @@ export class Document {
     const depth = containers.flat().filter((step) => step !== ELEMENT).length
     const found = faults.slice(before).map((fault) => hideValues(fault, { path: fault.path.slice(depth) }))
     this.keys = this.targets.map((target) => `${JSON.stringify(target)}:`)
+    this.shadows = shadowsIn(this.targets)
     return (this.writer =
       found.length > 0 ? slotless((_value, _cells, state) => void report(state, ...found)) : writer)
   }
@@ -79,7 +93,13 @@ export class Document {
   readonly write = (value: unknown, state: WriteState): Item => {
     const writer = this.writer ?? this.bind()
     const cells = new Array<Cell>(this.targets.length)
+    const faultCount = state.faults.length
     writer.write(value, cells, state)
+    const isShadowed = this.shadows.some(
+      ([absent, other]) => cells[absent] === undefined && cells[other] !== undefined,
+    )
+    if (isShadowed && state.faults.length === faultCount)
+      refuse(state, this.scope, 'a value that reads back', value, SHADOWED)
     return { text: this.textOf(cells, writer, value), key: writer.keyOf?.(cells) }
   }
 
@@ -106,6 +126,18 @@ export class Document {
     const known = this.targets.indexOf(target)
     return { index: known >= 0 ? known : this.targets.push(target) - 1, name: undefined }
   }
+}
+
+// An array has no gaps, and a key is also found by a name that is like it.
+function shadowsIn(targets: readonly (string | number | undefined)[]): [number, number][] {
+  const names = targets.map((target) => (typeof target === 'string' ? loosely(target) : target))
+  return names.flatMap((name, slot) =>
+    names.flatMap((other, otherSlot): [number, number][] =>
+      slot !== otherSlot && (typeof name === 'number' ? name < (other as number) : name === other)
+        ? [[slot, otherSlot]]
+        : [],
+    ),
+  )
 }
 
 function mixedUp(scope: Scope, kind: string | undefined): MappingError {

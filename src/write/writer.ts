@@ -38,7 +38,7 @@ export interface Policy {
 
 /** What all the nodes of one binding share. */
 export interface BindState {
-  /** It comes this way so that no file imports the one that imports it. */
+  /** It is passed in to avoid an import cycle. */
   readonly bind: (node: Node, scope: Scope) => Writer
   readonly faults: MappingError[]
   /** The path to each container that is being bound, outermost first. */
@@ -55,7 +55,7 @@ export interface Scope {
   readonly propertyKey: string | number | undefined
   readonly explicit: string | number | undefined
   readonly keyedBy: readonly string[] | undefined
-  /** Is set until the first property is entered. */
+  /** It applies to the value's own properties, and is `undefined` inside them. */
   readonly policy: Policy | undefined
   /** The cells are compared with the table's, in the `where` of a patch. */
   readonly isCondition: boolean
@@ -76,7 +76,7 @@ export interface RenderingCheck {
 /** The state of writing one value after another. */
 export interface WriteState extends Progress {
   readonly checks: RenderingCheck[]
-  /** A sum is trying a variant, and this counts what of the value that variant would lose. */
+  /** While a sum tries a variant: about how many properties that would lose, or `Infinity` if it cannot fit. */
   losses: number | undefined
   /** In a `where`: the slots in which NULL reads as the given value too. */
   readonly orNull: number[]

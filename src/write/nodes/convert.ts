@@ -46,7 +46,7 @@ export function bindConvert(node: Convert, scope: Scope): Writer {
   }
   const write: Write = (value, cells, state) => {
     const input = inputOf(value)
-    if (input instanceof Refusal) refuse(state, scope, `what ${combinator} gives`, value, input)
+    if (input instanceof Refusal) refuse(state, scope, 'what the mapper reads', value, input)
     else writer.write(input, cells, state)
   }
   return { ...writer, write }

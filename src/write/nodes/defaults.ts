@@ -7,7 +7,7 @@ import { refuse } from '../faults.js'
 import { checkpoint, slotless, type Cell, type Scope, type Write, type Writer } from '../writer.js'
 
 const ALL_NULL = new Refusal(
-  'one that is stored as NULL alone',
+  'one whose columns would all be NULL',
   'that would read back as the default, so give it a part that is not null',
 )
 const NOT_STORED = new Refusal('one that no column holds', 'leave the property out')
@@ -44,10 +44,19 @@ export function bindDefault({ inner, value: fallback }: Default, scope: Scope): 
   if (slots.length === 0) return writer
   const meansNull = fallback === null || fallback === undefined || fallback === none
   const setNull = (cells: Cell[]): void => slots.forEach((slot) => (cells[slot] = null))
+  // JSON's null reads as NULL does, so a condition must match both.
+  const matchesJsonNull =
+    scope.isCondition &&
+    slots.length === 1 &&
+    writer.isNull(Object.assign([], { [slots[0] as number]: 'null' }))
+  const jsonSlot = matchesJsonNull ? slots[0] : undefined
 
   const write: Write = (value, cells, state) => {
-    if (meansNull && (value === fallback || (typeof value === 'object' && areEqual(value, fallback))))
-      return setNull(cells)
+    if (meansNull && (value === fallback || (typeof value === 'object' && areEqual(value, fallback)))) {
+      if (jsonSlot === undefined) return setNull(cells)
+      cells[jsonSlot] = 'null'
+      return void state.orNull.push(jsonSlot)
+    }
     const faultCount = state.faults.length
     const undo = meansNull ? undefined : checkpoint(slots, cells, state)
     writer.write(value, cells, state)

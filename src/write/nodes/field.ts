@@ -1,7 +1,9 @@
 // Binds a field: finds its slot, and picks the writer of its cell.
 import type { Scalar } from '../../column/column-type.js'
 import { fitOf } from '../../column/fit.js'
+import type { MappingError } from '../../error/errors.js'
 import { locate, report } from '../../read/faults.js'
+import { elementsIn } from '../../text/array.js'
 import { Refusal } from '../../text/refusal.js'
 import type { CellType, Field } from '../../tree/node.js'
 import { bindContainer, type Print } from '../containers.js'
@@ -48,7 +50,7 @@ export function bindField({ type }: Field, scope: Scope): Writer {
     if (cell instanceof Refusal) report(state, ...refusalAt(scope, name, expected, value, cell))
     else cells[index] = cell
   }
-  const nullText = holdsJson && type._tag === 'json' ? 'null' : null
+  const nullText = holdsJson && type._tag !== 'scalar' ? 'null' : null
   return {
     write,
     slots: [index],
@@ -70,9 +72,12 @@ function scalarPrinter(scalar: Scalar<unknown>, { column, name }: Slot, scope: S
   const toText = scalar.toText(column)
   if (!column) return toText
   const fit = fitOf(column, scalar.mayRound)
-  const { family } = column.type
+  // A validator gets an array's elements one by one.
+  const element = scalar.usesParser ? column.element : undefined
+  const target = element ?? column
+  const { family } = target.type
   const isForeign = family === 'other' || family === 'custom' || scalar.families?.includes(family) === false
-  const cast = (scalar.readsRendering?.(column.type) ?? isForeign) ? column.cast : undefined
+  const cast = (scalar.readsRendering?.(target.type) ?? isForeign) ? target.cast : undefined
   if (!fit && cast === undefined) return toText
   return (value, state) => {
     const text = toText(value)
@@ -80,11 +85,9 @@ function scalarPrinter(scalar: Scalar<unknown>, { column, name }: Slot, scope: S
     const refusal = fit?.(text)
     if (refusal || cast === undefined) return refusal ?? text
     const place = { ...state, containers: [...state.containers], indexes: [...state.indexes] }
-    state.checks.push({
-      cast,
-      text,
-      fault: () => locate(refusalAt(scope, name, scalar.name, value, RENDERED)[0]!, place),
-    })
+    const fault = (): MappingError => locate(refusalAt(scope, name, scalar.name, value, RENDERED)[0]!, place)
+    for (const each of element ? elementsIn(text, element.delimiter) : [text])
+      state.checks.push({ cast, text: each, fault })
     return text
   }
 }

@@ -2,16 +2,19 @@
 import { isPlainObject, kindOf } from '../../column/values.js'
 import { MOST_FAULTS } from '../../error/errors.js'
 import { report } from '../../read/faults.js'
+import { canonicalNumber } from '../../text/digits.js'
+import { parseJson } from '../../text/json.js'
 import { Refusal, Thrown, WRONG_KIND } from '../../text/refusal.js'
-import type { Output, Part, Product } from '../../tree/node.js'
+import type { Part, Product } from '../../tree/node.js'
 import { getterOf, ownValue, type Getter } from '../../tree/property.js'
 import { keysWithin, propertiesOf, readsColumns } from '../../tree/questions.js'
 import { refuse, unwritable } from '../faults.js'
 import { slotless, type Cell, type Scope, type Write, type Writer } from '../writer.js'
+import { lossCounter, swapIn } from './losses.js'
 
 const NULL_KEY = new Refusal('one whose key is null', 'give it a key')
-/** Counts as more than all the properties that an object could lose. */
-const OTHER_CLASS = 1e6
+const CONTRADICTS = new Refusal('not that of another property on the same column', 'leave one of them out')
+const AN_ARRAY = new Refusal(undefined, 'use insertAll or upsertAll for several values')
 
 interface BoundPart {
   readonly key: Part['key']
@@ -27,9 +30,12 @@ export function bindProduct(product: Product, scope: Scope): Writer {
   const { policy, keyedBy } = scope
   const isWritten = ({ key, isReplaced }: Part): boolean =>
     !isReplaced && !policy?.generated.includes(String(key))
-  const parts = product.parts.filter(isWritten).map((part) => bindPart(part, product, scope))
+  const swap = swapIn(product)
+  if (swap) return unwritable(scope, swap)
+  let parts = product.parts.filter(isWritten).map((part) => bindPart(part, product, scope))
   const slots = parts.flatMap(({ writer }) => writer.slots)
-  if (policy?.mode !== 'params' && policy?.mode !== 'where') checkSlots(parts)
+  if (policy?.mode === 'where') parts = parts.map(agreeing)
+  else if (policy?.mode !== 'params') checkSlots(parts)
 
   // In a sum's trial, the cheap parts come first, so that a wrong variant is left before its containers are entered.
   const cheapFirst = parts.toSorted((a, b) => Number(a.writer.isDeep) - Number(b.writer.isDeep))
@@ -42,7 +48,14 @@ export function bindProduct(product: Product, scope: Scope): Writer {
       : kindOf(value) === 'object'
 
   const write: Write = (value, cells, state) => {
-    if (!fits(value)) return refuse(state, scope, expected, value, WRONG_KIND)
+    if (!fits(value))
+      return refuse(
+        state,
+        scope,
+        expected,
+        value,
+        policy?.mode === 'row' && Array.isArray(value) && output._tag !== 'array' ? AN_ARRAY : WRONG_KIND,
+      )
     const faultCount = state.faults.length
     if (state.losses !== undefined && lossesOf) state.losses += lossesOf(value)
     for (const part of state.losses === undefined ? parts : cheapFirst) {
@@ -132,6 +145,18 @@ function checkSlots(parts: readonly BoundPart[]): void {
   }
 }
 
+/** In a `where`, two properties may be on one column. The later one must then not replace the other's condition. */
+function agreeing(part: BoundPart): BoundPart {
+  const { writer, scope } = part
+  const write: Write = (value, cells, state) => {
+    const before = writer.slots.map((slot) => cells[slot])
+    writer.write(value, cells, state)
+    if (writer.slots.some((slot, index) => before[index] !== undefined && before[index] !== cells[slot]))
+      refuse(state, scope, 'the same value', value, CONTRADICTS)
+  }
+  return { ...part, writer: { ...writer, write } }
+}
+
 function keyFrom(parts: readonly BoundPart[], keyedBy: readonly string[] | undefined): Writer['keyOf'] {
   const own = parts.flatMap(({ key, writer }) =>
     key !== undefined && keyedBy?.includes(String(key)) ? writer.slots : [],
@@ -144,27 +169,15 @@ function keyFrom(parts: readonly BoundPart[], keyedBy: readonly string[] | undef
     const key: Cell[] = [...own.map((slot) => cells[slot]), ...lent.map((keyOf) => keyOf(cells))]
     return key.every((cell) => cell === null)
       ? null
-      : JSON.stringify(key.map((cell) => (typeof cell === 'string' ? cell : null)))
+      : JSON.stringify(key.map((cell) => (typeof cell === 'string' ? comparable(cell) : null)))
   }
 }
 
-/** Counts what of a value a product would not give back: its other properties, or its class. */
-function lossCounter(product: Product): (value: object) => number {
-  const output: Output = product.output
-  let names: string[] | undefined
-  return (value) => {
-    if (output._tag === 'array') return 0
-    if ('target' in output && !isPlainObject(value))
-      return Object.getPrototypeOf(value) === output.target.prototype
-        ? 0
-        : value instanceof output.target
-          ? 1
-          : OTHER_CLASS
-    const known = (names ??= propertiesOf(product))
-    const lost = Object.entries(value).filter(
-      ([name, property]) => property !== undefined && !known.includes(name),
-    ).length
-    // A plain object may stand for an instance, and an instance for a plain object, but its own kind comes first.
-    return lost + ('target' in output === isPlainObject(value) ? 0.5 : 0)
-  }
+/** One text for the JSON values that reading takes for one key: equal numbers, and objects in any order. */
+function comparable(text: string): string {
+  const sorted = (_: string, part: unknown): unknown =>
+    isPlainObject(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part
+  return text.startsWith('{"') && !(parseJson(text) instanceof Refusal)
+    ? JSON.stringify(JSON.parse(text), sorted)
+    : canonicalNumber(text)
 }

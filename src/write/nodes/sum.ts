@@ -1,56 +1,44 @@
 // Writes a sum: the first variant that fits the value, and its tag.
-import type { MappingError } from '../../error/errors.js'
 import { Refusal } from '../../text/refusal.js'
 import type { Sum } from '../../tree/node.js'
 import { TAG } from '../../tree/tag.js'
 import { refuse } from '../faults.js'
-import { checkpoint, type Cell, type Scope, type Write, type Writer, type WriteState } from '../writer.js'
+import type { Scope, Write, Writer } from '../writer.js'
+import { bindVariants, Trials, type Trial, type Variant } from './variants.js'
 
 const NO_VARIANT = new Refusal('one that fits no variant', 'add a variant for it')
 const NOT_SHARED = new Refusal(
   'a part of a variant',
   'pass the whole value to change what only some variants have',
 )
-
-/** What a variant made of a value. */
-interface Trial {
-  readonly losses: number
-  readonly faults: readonly MappingError[]
-  readonly cells: readonly Cell[]
-  readonly checks: WriteState['checks']
-  readonly orNull: WriteState['orNull']
-}
-
-interface Variant {
-  readonly name: string
-  readonly writer: Writer
-}
+const MIXED = new Refusal('one that fits no variant', 'pass the properties of only one')
+const UNCLEAR = new Refusal(
+  'one that fits several variants',
+  "give the variants a property for the tag, as in kind: field(literal('card')), and pass that too",
+)
 
 /** Binds `sum`. */
 export function bindSum(node: Sum, scope: Scope): Writer {
   const { policy } = scope
   const tag = scope.state.bind(TAG, { ...scope, explicit: scope.prefix + node.column })
-  const bindVariants = (inner: Scope): Variant[] =>
-    [...node.variants].map(([name, variant]) => ({ name, writer: scope.state.bind(variant, inner) }))
-  const variants = bindVariants(scope)
+  const variants = bindVariants(node, scope)
   const writers = variants.map(({ writer }) => writer)
   const slots = [...new Set([tag, ...writers].flatMap((writer) => writer.slots))]
-  const [tagSlot = -1] = tag.slots
-  const choose = chooser(tag, slots, scope)
+  const trials = new Trials(tag, slots, scope)
 
-  let write = choose(variants)
+  let write = choosing(variants, trials, scope)
+  if (policy?.mode === 'where') write = matching(variants, trials, scope)
   if (policy?.mode === 'changes') {
     // The faults of a whole row's binding have been set aside for the properties that are used.
-    const whole = choose(
-      bindVariants({ ...scope, state: { ...scope.state, faults: [] }, policy: { ...policy, mode: 'row' } }),
-    )
-    write = patching(whole, variants, slots, scope)
+    const state = { ...scope.state, faults: [] }
+    const wholes = bindVariants(node, { ...scope, state, policy: { ...policy, mode: 'row' } })
+    write = patching(variants, wholes, trials, scope)
   }
   const properties = new Map<string, number[]>()
   for (const [name, own] of writers.flatMap((writer) => [...(writer.properties ?? [])]))
     properties.set(name, [...new Set([...(properties.get(name) ?? []), ...own])])
   const keyOf: Writer['keyOf'] = (cells) => {
-    const text = cells[tagSlot]
+    const text = cells[tag.slots[0] ?? -1]
     const key = variants
       .find(({ name }) => text === name || text === JSON.stringify(name))
       ?.writer.keyOf?.(cells)
@@ -67,48 +55,15 @@ export function bindSum(node: Sum, scope: Scope): Writer {
   }
 }
 
+const namesOf = (variants: readonly Variant[]): string =>
+  variants.map(({ name }) => JSON.stringify(name)).join(' | ')
+
 // Of the variants that would lose the least of the value, it takes the first that has no fault.
-function chooser(
-  tag: Writer,
-  slots: readonly number[],
-  scope: Scope,
-): (variants: readonly Variant[]) => Write {
-  const [tagSlot = -1] = tag.slots
-  const isCondition = scope.policy?.mode === 'where'
-
-  const attempt = ({ name, writer }: Variant, value: unknown, cells: Cell[], state: WriteState): Trial => {
-    const undo = checkpoint(slots, cells, state)
-    const [checkCount, nullCount, faultCount] = [
-      state.checks.length,
-      state.orNull.length,
-      state.faults.length,
-    ]
-    state.losses = 0
-    writer.write(value, cells, state)
-    // A variant may have a property of its own on the tag's column.
-    const own = cells[tagSlot]
-    const hasOtherTag =
-      own === undefined && state.faults.length > faultCount && writer.slots.includes(tagSlot)
-    if (!isCondition || own !== undefined) tag.write(name, cells, state)
-    const losses = hasOtherTag || (own !== undefined && own !== cells[tagSlot]) ? Infinity : state.losses
-    if (scope.destination.form === 'sql' && !isCondition)
-      for (const slot of slots) if (slot !== tagSlot && !writer.slots.includes(slot)) cells[slot] = null
-    const trial = {
-      losses,
-      cells: slots.map((slot) => cells[slot]),
-      checks: state.checks.slice(checkCount),
-      orNull: state.orNull.slice(nullCount),
-    }
-    const faults = undo()
-    const depth = state.containers.reduce((steps, path) => steps + path.length, scope.path.length)
-    const isOtherKind = faults.some(({ path, _tag }) => path.length === depth && _tag !== 'InvalidMapper')
-    return { ...trial, faults, losses: isOtherKind ? Number.MAX_VALUE : losses }
-  }
-
-  return (variants) => (value, cells, state) => {
+function choosing(variants: readonly Variant[], trials: Trials, scope: Scope): Write {
+  return (value, cells, state) => {
     let best: Trial | undefined
     for (const variant of variants) {
-      const trial = attempt(variant, value, cells, state)
+      const trial = trials.run(variant, 'whole', value, cells, state)
       if (
         !best ||
         trial.losses < best.losses ||
@@ -117,38 +72,59 @@ function chooser(
         best = trial
       if (best.losses === 0 && best.faults.length === 0) break
     }
-    if (!best || best.losses === Infinity)
-      return refuse(
-        state,
-        scope,
-        variants.map(({ name }) => JSON.stringify(name)).join(' | '),
-        value,
-        NO_VARIANT,
-      )
-    if (state.losses !== undefined) state.losses += best.losses
-    state.faults.push(...best.faults)
-    for (const check of best.checks) state.checks.push(check)
-    state.orNull.push(...best.orNull)
-    slots.forEach((slot, index) => (cells[slot] = best.cells[index]))
+    if (!best || best.losses === Infinity) refuse(state, scope, namesOf(variants), value, NO_VARIANT)
+    else trials.keep(best, cells, state)
   }
 }
 
-// A patch does not know which variant the row has. So it writes a whole value, or else only what all variants share.
-function patching(whole: Write, variants: readonly Variant[], slots: readonly number[], scope: Scope): Write {
+/** Of the trials of some properties, those that fit best. Half a loss is only for the kind of object. */
+function bestOf(all: readonly Trial[]): Trial[] {
+  const least = Math.min(...all.map(({ losses }) => Math.floor(losses)))
+  const closest = all.filter(({ losses }) => Math.floor(losses) === least && losses < Infinity)
+  const faultless = closest.filter(({ faults }) => faults.length === 0)
+  return faultless.length > 0 ? faultless : closest.slice(0, 1)
+}
+
+const agree = (some: readonly Trial[]): boolean =>
+  some.every(({ cells }) => cells.every((cell, index) => cell === some[0]?.cells[index]))
+
+// A patch does not know which variant the row has. So it writes what all variants share, or else a whole value.
+function patching(
+  variants: readonly Variant[],
+  wholes: readonly Variant[],
+  trials: Trials,
+  scope: Scope,
+): Write {
   return (value, cells, state) => {
-    const faultCount = state.faults.length
-    const undo = checkpoint(slots, cells, state)
-    whole(value, cells, state)
-    if (state.faults.length === faultCount) return
-    const written = variants.map(({ writer }) => {
-      undo()
-      writer.write(value, cells, state)
-      return state.faults.length > faultCount
-        ? undefined
-        : JSON.stringify(slots.map((slot) => cells[slot] ?? [cells[slot] === null]))
-    })
-    if (written.every((each) => each === written[0])) return
-    undo()
-    refuse(state, scope, 'a whole variant', value, NOT_SHARED)
+    const all = variants.map((variant) => trials.run(variant, 'part', value, cells, state))
+    const best = bestOf(all)
+    const [first] = best
+    if (!first) return refuse(state, scope, namesOf(variants), value, NO_VARIANT)
+    if (first.faults.length > 0 || (best.length === all.length && agree(best)))
+      return trials.keep(first, cells, state)
+    const whole = best
+      .map((trial) => trials.run(wholes[all.indexOf(trial)] as Variant, 'whole', value, cells, state))
+      .find(({ faults }) => faults.length === 0)
+    if (whole && best.length === 1) trials.keep(whole, cells, state)
+    else refuse(state, scope, 'a whole variant', value, whole ? UNCLEAR : NOT_SHARED)
+  }
+}
+
+// No property of a condition may be dropped. Where only one variant has them all, the row's tag must match too.
+function matching(variants: readonly Variant[], trials: Trials, scope: Scope): Write {
+  return (value, cells, state) => {
+    const all = variants.map((variant) => trials.run(variant, 'part', value, cells, state))
+    const best = bestOf(all.filter(({ lacking }) => lacking === 0))
+    const [first] = best
+    if (!first) return refuse(state, scope, namesOf(variants), value, MIXED)
+    if (best.length === 1)
+      return trials.keep(
+        trials.run(variants[all.indexOf(first)] as Variant, 'tagged', value, cells, state),
+        cells,
+        state,
+      )
+    // A constant that rules out some variants is in no column, so that no cell would rule them out.
+    if (agree(best) && all.every(({ losses }) => losses < Infinity)) trials.keep(first, cells, state)
+    else refuse(state, scope, 'a part of one variant', value, UNCLEAR)
   }
 }
