@@ -127,6 +127,8 @@ for (const [kind, setup] of Object.entries({
   'table with triggers': TRIGGERS,
   'table with a trigger that changes rows': `create or replace function count_in() returns trigger language plpgsql as $$ begin new.v := new.v || count(*) from t; return new; end $$;
     create trigger counts before insert on t for each row execute function count_in()`,
+  'table with a stable default': `create or replace function counted() returns text stable language sql as 'select count(*)::text from t';
+    alter table t alter v set default counted()`,
   view: "alter table t rename to base; create view t as select * from base; alter view t alter v set default 'of the view'",
   'partitioned table':
     "drop table t; create table t (id int primary key, v text default 'default') partition by hash (id); create table t0 partition of t for values with (modulus 2, remainder 0); create table t1 partition of t for values with (modulus 2, remainder 1)",
@@ -145,7 +147,7 @@ for (const [kind, setup] of Object.entries({
       await sql.unsafe(`delete from t; ${setup === TRIGGERS ? 'delete from log' : ''}`)
       return stored
     }
-    for (const inserted of [mixed, [...rows(4)]]) {
+    for (const inserted of [mixed, [...rows(4)], [{ id: 1 }, { id: 2 }, { id: 3 }, { id: 4 }]]) {
       for (const row of inserted) rightOf(await db.insert(T, row)())
       for (const row of again) rightOf(await db.upsert(T, row)())
       const expected = await takeAll()
@@ -175,7 +177,7 @@ test('row-level security, rules and a generated identity apply as they do to ins
   rightOf(await db.insertAll(T, rows(3))())
   assert.deepEqual(await list('select id from log', n), [0, 1, 2])
 
-  await sql`drop table t; create table t (id int generated always as identity, v text)`.simple()
+  await sql`drop table t; create table t (id int generated always as identity, v text default '')`.simple()
   assertHas(leftOf(await db.insertAll(table('t', Row, { optional: ['id'] }), rows(3) as never)()), {
     code: '428C9',
   })

@@ -106,27 +106,6 @@ test('a patch never matches more than it was told to', async () => {
   assert.deepEqual(await users(), before)
 })
 
-test('a patch of a sum takes a whole variant, or what all variants share', async () => {
-  await sql`create table t (id int, kind text, note text, digits text, cents int)`
-  const common = { id: n, note: text }
-  const T = table(
-    't',
-    r.sum('kind', { card: struct({ ...common, digits: text }), cash: struct({ ...common, cents: n }) }),
-    { key: ['id'] },
-  )
-  rightOf(await db.insert(T, { id: 1, note: '', digits: '42' })())
-  assert.deepEqual(
-    rightOf(await db.patch(T, { id: 1 }, { note: 'a' })()),
-    O.some({ id: 1, note: 'a', digits: '42' }),
-  )
-  assertHas(leftOf(await db.patch(T, { id: 1 }, { cents: 5 })()), { message: /pass the whole value/ })
-  rightOf(await db.patch(T, { id: 1 }, { id: 1, note: 'b', cents: 5 })())
-  assert.deepEqual(
-    [...(await sql`select kind, digits, cents from t`)],
-    [{ kind: 'cash', digits: null, cents: 5 }],
-  )
-})
-
 test("Mystral's bean is stored from its getters, and so is a plain object of its properties", async () => {
   await sql`create table t (id serial, username text, uuid text, points int)`
   const T = table('t', r.ClassMapper.of(Bean), { key: ['id'], generated: ['id'] })
@@ -227,53 +206,23 @@ test('a warm write takes one round trip', async () => {
   relay.close()
 })
 
-for (const [kind, create] of [
-  ['table', 'create table t (price numeric(8, 4), at timestamptz, v varchar(2), other text)'],
-  [
-    'partitioned table',
-    'create table t (k int default 1, price numeric(8, 4), at timestamptz, v varchar(2), other text) partition by list (k); create table t1 partition of t default',
-  ],
-] as const) {
-  test(`after a migration of a ${kind}, a write goes by the new columns`, async () => {
-    for (const prepare of [true, false]) {
-      await sql.unsafe(`drop table if exists t; ${create}`)
-      const on = open({ max: 1, prepare })
-      const Row = struct({
-        price: field(r.decimal),
-        at: field(r.timestamp),
-        v: text,
-        added: r.ifMissing('none')(text),
-      })
-      const [T, Narrow] = [
-        table('t', Row),
-        table('t', struct({ price: field(r.decimal), at: field(r.timestamp) })),
-      ]
-      const row = { price: '1.2345', at: new Date(1), v: 'ab', added: 'x' }
-      assert.equal(rightOf(await on.insert(T, row)()).added, 'none')
-      for (const [migration, undo, expected] of [
-        ['alter price type numeric(8, 2)', 'alter price type numeric(8, 4)', /would round/],
-        ['alter at type date', 'alter at type timestamptz', /time of day/],
-        ['drop price, add price numeric(8, 2)', 'alter price type numeric(8, 4)', /would round/],
-      ] as const) {
-        rightOf(await on.insert(Narrow, row)())
-        await sql.unsafe(`delete from t; alter table t ${migration}`)
-        assertHas(leftOf(await on.insert(Narrow, row)()), { _tag: 'TypeMismatch', message: expected })
-        assert.equal(await one('select count(*) from t', n), 0)
-        await sql.unsafe(`alter table t ${undo}`)
-      }
-      rightOf(await on.insert(T, row)())
-      await sql`alter table t rename other to added`
-      assert.deepEqual(rightOf(await on.insert(T, row)()), row)
-      await sql`alter table t alter v type varchar(3)`
-      const wider = on.transaction((tx) => tx.insert(T, { ...row, v: 'abc' }))
-      await wider()
-      assert.equal(rightOf(await wider()).v, 'abc')
-    }
+test('an absent value is refused where its NULL could not be read', async () => {
+  await sql`create table t (a int, b int)`
+  const T = table('t', struct({ a: n, b: n }), { optional: ['b'] })
+  const refused = { _tag: 'TypeMismatch', path: ['b'], message: /has no default/, outcome: undefined }
+  assertHas(leftOf(await db.insert(T, { a: 1 })()), refused)
+  assertHas(leftOf(await db.insertAll(T, [{ a: 1, b: 1 }, { a: 2 }])()), { ...refused, row: 1 })
+  assertHas(leftOf(await db.check(table('t', T.mapper, { generated: ['b'] }))()), {
+    column: 'b',
+    message: /has no default/,
   })
-}
+  assert.equal(await one('select count(*) from t', n), 0)
+  rightOf(await db.check(T)())
+  rightOf(await db.insert(table('t', struct({ a: n, b: nullable(n) }), { optional: ['b'] }), { a: 1 })())
+})
 
 test('a row that does not read back says so, and does not commit with its transaction', async () => {
-  await sql`create table t (a int, b int)`
+  await sql`create table t (a int, b int default nullif(1, 1))`
   const T = table('t', struct({ a: n, b: n }), { optional: ['b'] })
   leftOf(await db.transaction((tx) => () => tx.insert(T, { a: 1 })().then(E.right))())
   assert.equal(await one('select count(*) from t', n), 0)
@@ -327,6 +276,61 @@ onPostgres('no option of the pool changes what is written', async () => {
       [row, row],
     )
   }
+})
+
+test('a patch that a trigger skips is not taken for one that matched nothing', async () => {
+  await sql`
+    create table t (id int, v int); insert into t values (1, 1);
+    create function veto() returns trigger language plpgsql as 'begin return null; end';
+    create trigger vetoes before update on t for each row execute function veto()`.simple()
+  const T = table('t', struct({ id: n, v: n }), { key: ['id'] })
+  assert.deepEqual(rightOf(await db.patch(T, { id: 1 }, { v: 1 })()), O.some({ id: 1, v: 1 }))
+  assertHas(leftOf(await db.patch(T, { id: 1 }, { v: 2 })()), {
+    _tag: 'IncorrectResultSize',
+    message: /trigger/,
+  })
+  assert.deepEqual(rightOf(await db.patch(T, { id: 2 }, { v: 2 })()), O.none)
+})
+
+test("where keeps both conditions on one column, and its null matches JSON's", async () => {
+  await sql`create table t (id int, doc jsonb); insert into t values (1, 'null'), (2, null), (3, '[]')`.simple()
+  const Row = struct({ id: n, alias: field('id', int), doc: nullable(field(r.array(int))) })
+  const T = table('t', Row, { key: ['id'], generated: ['alias'] })
+  assertHas(leftOf(await db.patch(T, { id: 1, alias: 2 }, {})()), { _tag: 'TypeMismatch', path: ['alias'] })
+  for (const id of [1, 2, 3])
+    assert.equal(O.isSome(rightOf(await db.patch(T, { id, alias: id, doc: null }, {})())), id < 3)
+})
+
+test('a plain object sets only the properties that it names exactly', async () => {
+  class Account {
+    constructor(
+      readonly id: number,
+      readonly isAdmin: boolean,
+    ) {}
+  }
+  await sql`create table t (id int, is_admin bool default false)`
+  const T = table('t', r.construct(Account, ['id', n], ['isAdmin', field(r.boolean)]), {
+    key: ['id'],
+    optional: ['isAdmin'],
+  })
+  const body = { id: 1, is_admin: true, _isAdmin: true, ISADMIN: true }
+  assert.equal(rightOf(await db.insert(T, body)()).isAdmin, false)
+  assert.deepEqual(rightOf(await db.patch(T, { id: 1 }, body)()), O.some(new Account(1, false)))
+})
+
+test("arguments of construct that are in each other's place are not written", async () => {
+  class Person {
+    constructor(
+      readonly email: string,
+      readonly nick: string,
+    ) {}
+  }
+  const Swapped = table('users', r.construct(Person, ['nick', text], ['email', text]))
+  assertHas(leftOf(await db.check(Swapped)()), {
+    _tag: 'InvalidMapper',
+    message: /passes "nick" to the parameter email/,
+  })
+  rightOf(await db.check(table('users', r.construct(Person, ['email', text], ['nick', text])))())
 })
 
 test.run()

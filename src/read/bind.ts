@@ -74,6 +74,7 @@ export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): P
     numbers: [],
     dates: [],
     verbatim: [],
+    nullable: [],
     slots: 0,
   }
   const bound = bind(node, {
@@ -92,5 +93,11 @@ export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): P
   }
   const faults = state.faults.some(isInvalid) ? state.faults.filter(isInvalid) : state.faults
   const dates = state.dates.filter((position) => !state.verbatim.includes(position))
-  return { faults, dates, positions: bound.positions, bound: faults.length > 0 ? failing(faults) : bound }
+  return {
+    faults,
+    dates,
+    nullable: state.nullable,
+    positions: bound.positions,
+    bound: faults.length > 0 ? failing(faults) : bound,
+  }
 }

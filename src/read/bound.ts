@@ -58,7 +58,7 @@ export interface LateCheck {
 export interface BindState {
   readonly layout: Layout
   readonly outerColumn: OuterColumn | undefined
-  /** Binds a node, and a whole mapper. They come this way so that no file imports the one that imports it. */
+  /** Binds a node, and a whole mapper. They are passed in to avoid an import cycle. */
   readonly bind: (node: Node, scope: Scope) => Bound
   readonly planOf: (node: Node, layout: Layout, outerColumn?: OuterColumn) => Plan
   readonly faults: MappingError[]
@@ -69,6 +69,8 @@ export interface BindState {
   readonly dates: number[]
   /** The columns that a field or a key needs as they are written. */
   readonly verbatim: number[]
+  /** The columns in which some part of the mapper can read NULL. */
+  readonly nullable: number[]
   /** How many lists have been given a slot in a `Group`. */
   slots: number
 }
@@ -86,6 +88,7 @@ export interface Scope {
   readonly explicit: string | number | undefined
   /** The properties from `keyedBy`, on their way to a product. */
   readonly keyedBy: readonly string[] | undefined
+  /** The node is, or is inside, a property that `keyedBy` names. */
   readonly isKey: boolean
 }
 
@@ -134,7 +137,7 @@ export interface List {
 /** A node that has been matched to its columns. */
 export interface Bound {
   readonly read: Reader
-  /** Whether `withDefault` stands in. */
+  /** Whether all of its columns, or its key's, are NULL. `withDefault` then stands in. */
   readonly isNull: (row: Row, state: ReadState) => boolean
   /** The columns that it found. */
   readonly positions: readonly number[]
@@ -155,6 +158,7 @@ export interface Plan {
   readonly positions: readonly number[]
   /** The columns whose every reader takes a `Date` in place of a timestamp's text. */
   readonly dates?: readonly number[]
+  readonly nullable?: BindState['nullable']
 }
 
 /** Whether a row's cell is NULL. */

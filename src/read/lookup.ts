@@ -74,7 +74,8 @@ export function findColumn(scope: Scope): number | Bound {
   const matching = JSON.stringify(name) + where
   if (positions.length === 0)
     return cutName(scope, name) ?? missing(scope, `no ${noun} matches ${matching}`, name)
-  const advice = 'give them different names, or pick one with at(n)'
+  const isJoin = state.layout.source === 'sql' && !view
+  const advice = `give them different names, or pick one with at(n)${isJoin ? '; to split a join, use fromTable' : ''}`
   return ambiguous(
     scope,
     positions,
@@ -136,7 +137,13 @@ function adviceIn(scope: Scope, name: string | undefined, available: readonly st
     return 'the statement gives no columns: add returning, or use update'
   if (scope.view?.advice) return scope.view.advice
   const [elsewhere] = scope.view && name !== undefined ? positionsOf(columns, name, false) : []
-  if (elsewhere === undefined) return adviceOn(name, available, nounIn(scope))
+  if (elsewhere === undefined)
+    return (
+      adviceOn(name, available, nounIn(scope)) +
+      (source === 'json' && name !== undefined && !closestTo(name, available)
+        ? '; use ifMissing for a key that may be absent'
+        : '')
+    )
   const table = columns[elsewhere]?.table?.name
   return table === undefined
     ? 'that column is an expression or a merged one, which has no table; read it outside fromTable, as with extend'

@@ -106,7 +106,7 @@ export class BoundTable {
   /** SQL texts by what they depend on. */
   readonly texts = new BoundedMap<string, string>(256)
   private readonly writePlans: Partial<Record<Mode, WritePlan>> = {}
-  private hasAbsentColumn = false
+  private unreadable: readonly number[] | undefined
 
   constructor(
     readonly spec: TableSpec,
@@ -114,11 +114,6 @@ export class BoundTable {
   ) {
     this.plans = plansOf(spec.mapper)
     this.columns = description.columns
-  }
-
-  /** SQL that is true while the description holds. A rename matters only if it could supply an absent column. */
-  get guard(): string {
-    return this.description.guards[this.hasAbsentColumn ? 'full' : 'quick']
   }
 
   /** The plan for whole rows, for the changes of a patch, or for its condition. It has the faults of reading too. */
@@ -139,6 +134,36 @@ export class BoundTable {
     return state.faults.length > 0 ? firstOf(state.faults) : cells
   }
 
+  /** The fault of a new row that would get NULL by default where the mapper cannot read that. */
+  nullFaultIn(cells: readonly Cell[], row?: number): MappingError | undefined {
+    const slot = this.unreadableDefaults().find((each) => cells[each] === undefined)
+    if (slot === undefined) return undefined
+    const { name: column } = this.columns[slot] as TableColumn
+    const properties = [...(this.planFor('row').writer.properties ?? [])]
+    const path = properties.flatMap(([name, slots]) => (slots.includes(slot) ? name : []))
+    const message = `column ${JSON.stringify(column)} gets no value and has no default, and the mapper cannot read NULL; pass a value, give the column a default, or make the mapper nullable`
+    return {
+      _tag: 'TypeMismatch',
+      message,
+      expected: 'a value',
+      actual: 'undefined',
+      column,
+      path,
+      also: [],
+      ...(row !== undefined && { row }),
+    }
+  }
+
+  /** The slots whose default is a NULL that the mapper refuses. A trigger may fill any. */
+  private unreadableDefaults(): readonly number[] {
+    if (this.unreadable) return this.unreadable
+    const { hasTriggers, layout } = this.description
+    const { positions, nullable } = this.plans.forResult(layout)
+    const isUnreadable = (slot: number): boolean =>
+      !hasTriggers && this.columns[slot]?.defaultsToNull === true && !nullable?.includes(slot)
+    return (this.unreadable = positions.filter(isUnreadable))
+  }
+
   /** Each fault that needs no value. */
   check(): MappingError | undefined {
     const { writer, faults } = this.planFor('row')
@@ -151,7 +176,9 @@ export class BoundTable {
       const message = `nothing writes column ${JSON.stringify(column)}, which is required; map it with a property that is not generated, or give it a default`
       return { _tag: 'UnexpectedColumn', message, column, path: [], also: [] }
     })
-    return errorOfColumns([...faults, ...required])
+    const cells = this.columns.map((_, index) => (isFilled(index) ? null : undefined))
+    const unreadable = this.nullFaultIn(cells) ?? []
+    return errorOfColumns([...faults, ...required].concat(unreadable))
   }
 
   private bind(mode: Mode): WritePlan {
@@ -177,7 +204,6 @@ export class BoundTable {
       typeof target === 'string' ? positionsOf(columns, target, scope.explicit !== undefined) : [target ?? 0]
     const column = this.columns[index]
     if (!column) {
-      this.hasAbsentColumn = true
       const available = columns.map(({ name }) => name)
       const message = `no column of ${this.spec.sqlName} matches ${JSON.stringify(target)}, so the value would be lost; ${adviceOn(String(target), available, 'column')}`
       return faultAt(scope, String(target), { _tag: 'MissingColumn', message, available })

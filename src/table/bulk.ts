@@ -85,6 +85,8 @@ class Load {
   private take(value: unknown): Promise<DbError | undefined> | undefined {
     const row = this.table.cellsOf('row', value, this.state)
     if (!Array.isArray(row)) return Promise.resolve(row)
+    const fault = !this.on && this.table.nullFaultIn(row, this.state.row)
+    if (fault) return Promise.resolve(fault)
     const { chunk } = this
     if (chunk.bytes === 0) chunk.copied = this.startCopy(row)
     if (chunk.copied && chunk.inserted.length === 0 && haveSameSlots(row, chunk.copied.first))

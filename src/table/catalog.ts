@@ -4,6 +4,7 @@ import type { TargetColumn } from '../column/column-type.js'
 import { sqlTypeOf } from '../column/sql-types.js'
 import { ExactText, type Driver, type ResultColumn } from '../driver/driver.js'
 import type { QueryFailed } from '../error/errors.js'
+import { refusal, withRemark } from '../error/failure.js'
 import type { Layout } from '../read/bound.js'
 import { elementParser } from '../read/containers/cells.js'
 import { plainLayout } from '../session/layouts.js'
@@ -18,6 +19,8 @@ export interface TableColumn {
   readonly target: TargetColumn
   /** An insert must give it a value. */
   readonly isRequired: boolean
+  /** An insert that gives it no value stores NULL. */
+  readonly defaultsToNull: boolean
   /** The server makes its value, and takes none. */
   readonly isGenerated: boolean
   /** Two of its values are equal only if their texts are. */
@@ -33,8 +36,8 @@ export interface Description {
   readonly columns: readonly TableColumn[]
   /** The columns of `select *`. */
   readonly layout: Layout
-  /** SQL that is true while no column has been added or changed. The quick one misses a rename. */
-  readonly guards: { readonly quick: string; readonly full: string }
+  /** SQL that is true while no column has been added, changed, renamed or dropped. */
+  readonly guard: string
   /** `COPY` stores what `insert` would. */
   readonly allowsCopy: boolean
   /** One statement for many rows stores what a statement for each would. */
@@ -48,14 +51,21 @@ interface Facts {
   readonly rules: boolean
   /** The `tgtype` of each trigger of the user's, on the table or on a partition. */
   readonly triggers: number[]
+  /** A trigger or a default is `stable`, and so does not see the other rows of its statement. */
+  readonly hasStableFunction: boolean
   readonly fileNode: string | null
+  /** False where a transaction's snapshot shows the table as it was before a migration. */
+  readonly isCurrent: boolean
+  /** The name of the table's row type, as SQL. */
+  readonly rowType: string
   readonly versions: string
   readonly lastNumber: number
   readonly columns: {
     name: string
     type: number
     modifier: number
-    required: boolean
+    notNull: boolean
+    hasDefault: boolean
     generated: boolean
     deterministic: boolean
     cast: string
@@ -82,18 +92,27 @@ const FACTS = `
   ), used(id) as (
     select atttypid from columns
     union select greatest(typbasetype, typelem) from pg_catalog.pg_type join used on id = oid
+  ), triggers as (
+    select * from pg_catalog.pg_trigger where not tgisinternal
+    and (tgrelid = $1::regclass or tgrelid in (select relid from pg_catalog.pg_partition_tree($1::regclass)))
+  ), functions(id) as (
+    select tgfoid from triggers
+    union select refobjid from pg_catalog.pg_depend join pg_catalog.pg_attrdef d on d.oid = objid
+    where adrelid = $1::regclass and classid = d.tableoid and refclassid = 'pg_catalog.pg_proc'::regclass
   )
   select json_build_object(
     'kind', relkind, 'rowSecurity', relrowsecurity, 'rules', relhasrules, 'lastNumber', relnatts,
-    'triggers', array(
-      select distinct tgtype from pg_catalog.pg_trigger where not tgisinternal
-      and (tgrelid = c.oid or tgrelid in (select relid from pg_catalog.pg_partition_tree(c.oid))) order by 1),
+    'triggers', array(select distinct tgtype from triggers order by 1),
+    'hasStableFunction', exists(select from pg_catalog.pg_proc join functions on id = oid where provolatile = 's'),
     'fileNode', pg_catalog.pg_relation_filenode(c.oid)::text,
+    'isCurrent', relfilenode in (0, pg_catalog.pg_relation_filenode(c.oid))
+      and pg_catalog.has_column_privilege(c.oid, (relnatts + 1)::int2, 'select') is null,
+    'rowType', case when pg_catalog.to_regtype($2::text) = reltype then $2::text else reltype::regtype::text end,
     'versions', ${versionsOf('c.oid')},
     'columns', array(
       select json_build_object(
         'name', attname, 'type', atttypid::int8, 'modifier', atttypmod, 'cast', format_type(atttypid, atttypmod),
-        'required', (attnotnull or typnotnull) and not atthasdef and typdefault is null and attidentity = '',
+        'notNull', attnotnull or typnotnull, 'hasDefault', atthasdef or typdefault is not null or attidentity <> '',
         'generated', attidentity = 'a' or attgenerated <> '',
         'deterministic', coalesce((select collisdeterministic from pg_catalog.pg_collation where oid = attcollation), true))
       from columns join pg_catalog.pg_type t on t.oid = atttypid order by attnum),
@@ -108,38 +127,71 @@ const FACTS = `
 /** The bits of `tgtype` for a trigger that runs before each row. Such a one sees the rows before it, as it would one by one. */
 const BEFORE_ROW = 0b11
 
+const MOST_ATTEMPTS = 3
+
 /** Describes a table. Where nothing has changed since `known`, it gives that. */
 export async function describeTable(
   context: Context,
   sqlName: string,
   known: Description | undefined,
 ): Promise<Description | QueryFailed> {
-  const rows = await ask(context, { text: FACTS, values: [new ExactText(sqlName)], isReused: true })
-  if ('_tag' in rows) return rows
-  const text = String(rows[0]?.[0])
-  if (text === known?.facts) return known
-  const results = await describe(context, { text: `select * from ${sqlName}`, values: [], isReused: false })
-  if ('_tag' in results) return results
-  const facts = JSON.parse(text) as Facts
-  // A migration came between the two questions.
-  if (results.length !== facts.columns.length) return describeTable(context, sqlName, known)
+  const name = new ExactText(sqlName)
+  // The two answers differ if a migration came between them, or after a transaction's snapshot.
+  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    const rows = await ask(context, { text: FACTS, values: [name, name], isReused: true })
+    if ('_tag' in rows)
+      return rows.code === '42P01' && /^"[^"]*\.[^"]*"$/.test(sqlName)
+        ? withRemark(rows, "pass a schema apart, as in { schema: 'shop' }")
+        : rows
+    const text = rows[0]?.[0] as string | undefined
+    if (known && text === known.facts) return known
+    const results = await describe(context, { text: `select * from ${sqlName}`, values: [], isReused: false })
+    if ('_tag' in results) return results
+    const facts = JSON.parse(text ?? 'null') as Facts | null
+    if (facts?.isCurrent && namesOf(facts.columns) === namesOf(results))
+      return descriptionOf(sqlName, facts, text as string, results, context.session.driver)
+  }
+  const message = `${sqlName} was changed after this transaction began; run the transaction again`
+  return context.session.fail(refusal('40001', message))
+}
 
+/** What `row_to_json` gives for a row of NULLs. */
+const namesOf = (columns: readonly { name: string }[]): string =>
+  `{${columns.map(({ name }) => `${JSON.stringify(name)}:null`).join()}}`
+
+// A change that could lose data rewrites the table into a new file. All of these functions answer from the server's
+// cache. Only for a view or a partitioned table, which has no file, must the catalog be read.
+function guardOf(sqlName: string, { fileNode, versions, lastNumber, rowType, columns }: Facts): string {
   const table = `${quoteText(sqlName)}::regclass`
-  const full = `${versionsOf(table)} = ${quoteText(facts.versions)}`
-  // A change that could lose data rewrites the table into a new file. Both functions answer from the server's cache.
-  const quick = `pg_catalog.pg_relation_filenode(${table}) = ${facts.fileNode} and pg_catalog.has_column_privilege(${table}::oid, ${facts.lastNumber + 1}::int2, 'select') is null`
+  return [
+    fileNode === null
+      ? `${versionsOf(table)} = ${quoteText(versions)}`
+      : `pg_catalog.pg_relation_filenode(${table}) = ${fileNode}`,
+    `pg_catalog.has_column_privilege(${table}::oid, ${lastNumber + 1}::int2, 'select') is null`,
+    `pg_catalog.row_to_json(row((null::${rowType}).*)::${rowType})::text = ${quoteText(namesOf(columns))}`,
+  ].join(' and ')
+}
+
+function descriptionOf(
+  sqlName: string,
+  facts: Facts,
+  text: string,
+  results: readonly ResultColumn[],
+  driver: Driver,
+): Description {
   const allowsManyRows =
     'rp'.includes(facts.kind) &&
     !facts.rules &&
+    !facts.hasStableFunction &&
     facts.triggers.every((type) => (type & BEFORE_ROW) === BEFORE_ROW)
   return {
     facts: text,
     version: createHash('sha256').update(text).digest('hex').slice(0, 16),
     columns: facts.columns.map((column, index) =>
-      columnOf(column, results[index] as ResultColumn, facts, context.session.driver),
+      columnOf(column, results[index] as ResultColumn, facts, driver),
     ),
     layout: plainLayout(results),
-    guards: { quick: facts.fileNode === null ? full : quick, full },
+    guard: guardOf(sqlName, facts),
     allowsCopy: allowsManyRows && !facts.rowSecurity,
     allowsManyRows,
     hasTriggers: facts.triggers.length > 0 || facts.kind === 'v' || facts.rules,
@@ -184,14 +236,15 @@ function columnOf(
     }
   }
   const target = targetOf(column.type, column.modifier, parse, column.cast)
-  const { name, required, generated, deterministic } = column
+  const { name, notNull, hasDefault, generated, deterministic } = column
   const comparesAsText =
     deterministic && (target.labels !== undefined || COMPARED_AS_TEXT.includes(target.type.name))
   return {
     name,
     sqlName: quoteName(name),
     target,
-    isRequired: required,
+    isRequired: notNull && !hasDefault,
+    defaultsToNull: !notNull && !hasDefault,
     isGenerated: generated,
     comparesAsText,
   }

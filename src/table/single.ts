@@ -23,6 +23,13 @@ const OUTDATED = refusal('0A000', 'the table kept changing during the write; run
 /** The classes of the server's errors that a changed column can cause: unsupported, bad data, and bad name or type. */
 const OF_COLUMNS = /^(?:0A|22|42)/
 const MOST_ATTEMPTS = 3
+const SKIPPED: DbError = Object.freeze({
+  _tag: 'IncorrectResultSize',
+  message:
+    'expected 1 value, got 0; a trigger or a rule of the table skipped the row, or stored it elsewhere',
+  expected: 1,
+  actual: 0,
+})
 
 /** Runs a write with the cached description, and again if it failed and the table has changed since. */
 async function withTable<A>(
@@ -108,16 +115,21 @@ export function insertOf<A>(
     const state = startWriting()
     const row = table.cellsOf('row', value, state)
     if (!Array.isArray(row)) return left(row)
-    const fault = state.checks.length > 0 && (await checkRenderings(context, state.checks))
+    const fault =
+      (on ? undefined : table.nullFaultIn(row, 0)) ??
+      (state.checks.length > 0 && (await checkRenderings(context, state.checks)))
     if (fault) return left(fault)
 
     const stored = await rowOf<A>(context, table, insertOne(table, row, on))
     if (stored._tag === 'Left') return stored
     if (stored.right._tag === 'Some') return right(stored.right.value)
-    const answer = await ask(context, { text: `select ${table.guard}`, values: [], isReused: false })
+    const answer = await ask(context, {
+      text: `select ${table.description.guard}`,
+      values: [],
+      isReused: false,
+    })
     if ('_tag' in answer || answer[0]?.[0] !== true) return left('_tag' in answer ? answer : OUTDATED)
-    const message = 'expected 1 value, got 0; a trigger or a rule of the table dropped the row'
-    return left({ _tag: 'IncorrectResultSize', message, expected: 1, actual: 0 })
+    return left(SKIPPED)
   })
 }
 
@@ -145,6 +157,12 @@ export function patchRow<A>(
     const [isCurrent, count] = answer[0] ?? []
     const actual = Number(count)
     if (isCurrent !== true) return left(OUTDATED)
+    if (actual === 1 && table.description.hasTriggers) {
+      // A trigger has skipped the update. That does no harm if the row has these values already.
+      const wanted = Array.from(condition, (cell, slot) => (row[slot] === undefined ? cell : row[slot]))
+      const same = await rowOf<A>(context, table, patchOf(table, wanted, matching.orNull, []).change)
+      return same._tag === 'Right' && same.right._tag === 'None' ? left(SKIPPED) : same
+    }
     if (actual <= 1) return right(none)
     return left({
       _tag: 'IncorrectResultSize',

@@ -13,7 +13,9 @@ export function flawOfSource(source: unknown): QueryFailed | undefined {
     source === null ||
     !(Symbol.iterator in source || Symbol.asyncIterator in source)
   )
-    return badArgument('a bulk write takes an array of values, or any other iterable')
+    return badArgument(
+      'a bulk write takes an array of values, or any other iterable; for a generator, pass what its call gives',
+    )
   if (!started.has(source)) return undefined
   return badArgument(
     'an earlier run has used up these values; pass an array, or make the generator anew for each run',

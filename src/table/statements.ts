@@ -44,7 +44,7 @@ export function insertOne(table: BoundTable, row: Row, on: readonly number[] | u
   let text = table.texts.get(key)
   if (text === undefined) {
     const values = slots.map((_, index) => `$${index + 1}`).join(', ')
-    text = `${intoOf(table)}${listOf(table, slots)} select ${values} where ${table.guard}${conflictClause(table, slots, on)} returning *`
+    text = `${intoOf(table)}${listOf(table, slots)} select ${values} where ${table.description.guard}${conflictClause(table, slots, on)} returning *`
     table.texts.set(key, text)
   }
   return { text, values: slots.map((slot) => valueOfCell(row[slot])), isReused: true }
@@ -95,7 +95,7 @@ export function patchOf(table: BoundTable, where: Row, orNull: readonly number[]
   const { sqlName } = table.spec
   const matching = conditions.join(' and ')
   const explain = {
-    text: `select ${table.guard}, count(*) from ${sqlName} where ${matching}`,
+    text: `select ${table.description.guard}, count(*) from ${sqlName} where ${matching}`,
     values: [...values],
     isReused: true,
   }
@@ -103,7 +103,7 @@ export function patchOf(table: BoundTable, where: Row, orNull: readonly number[]
   const assignments = slotsOf(changes).map(
     (slot) => `${columnAt(table, slot).sqlName} = ${parameter(changes[slot])}`,
   )
-  const only = `where ${matching} and ${table.guard} and (select count(*) from ${sqlName} where ${matching}) = 1`
+  const only = `where ${matching} and ${table.description.guard} and (select count(*) from ${sqlName} where ${matching}) = 1`
   const text =
     assignments.length > 0
       ? `update ${sqlName} set ${assignments.join(', ')} ${only} returning *`

@@ -33,6 +33,7 @@ export function bindKind({ inner, expected }: Kind, scope: Scope): Bound {
 export function bindAttempt({ inner }: Attempt, scope: Scope): Bound {
   const deferFaults = deferrer(scope)
   const bound = scope.state.bind(inner, scope)
+  scope.state.nullable.push(...bound.positions)
   // A document's keys are a part of its row.
   if (scope.state.layout.source === 'json') deferFaults()
   return withReader(bound, (row, state) => {

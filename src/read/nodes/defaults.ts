@@ -35,6 +35,7 @@ export function bindConstant({ value }: Constant, scope: Scope): Bound {
 export function bindDefault({ inner, value }: Default, scope: Scope): Bound {
   const bound = scope.state.bind(inner, scope)
   if (bound.positions.length === 0) return bound
+  scope.state.nullable.push(...bound.positions)
   const { read, isNull } = bound
   const standIn = readerOf(value, scope, bound)
   if (bound instanceof BoundField)

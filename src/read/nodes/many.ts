@@ -7,6 +7,7 @@ import { readList } from '../list.js'
 /** Binds `many`. Its children are gathered while rows arrive, and it reads them from its parent's group. */
 export function bindMany({ inner }: Many, scope: Scope): Bound {
   const child = scope.state.bind(inner, { ...scope, path: [...scope.path, ELEMENT], keyedBy: undefined })
+  scope.state.nullable.push(...child.positions)
   const slot = scope.state.slots++
   return {
     read: (_, state) => readList(state.group?.childrenAt(slot)?.items ?? [], readGroup, state),

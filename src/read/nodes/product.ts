@@ -28,7 +28,7 @@ export function bindProduct({ output, parts }: Product, scope: Scope): Bound {
         }),
       )
     }
-    // A part with no key lends the product its own key, or the one that `keyedBy` names within it.
+    // An unnamed part identifies the product too: by its own `keyedBy`, or by the outer one's properties in it.
     const names = keysWithin(part, parts, keyedBy)
     const bound = state.bind(node, { ...scope, keyedBy: names })
     if (!bound.keyOf || (keyedBy && !names)) return asPart(scope, bound)

@@ -13,6 +13,7 @@ export function bindSum({ column, variants }: Sum, scope: Scope): Bound {
   const tag = bind(TAG, { ...scope, explicit: scope.prefix + column })
   const deferFaults = deferrer(scope)
   const bounds = new Map([...variants].map(([name, variant]) => [name, bind(variant, scope)]))
+  for (const { positions } of bounds.values()) scope.state.nullable.push(...positions)
   // A result has the columns of all variants, but an object has only the keys of its own.
   if (layout.source !== 'sql') deferFaults()
   return choosing(scope, tag, bounds)
