@@ -15,3 +15,5 @@ db.queryForListOrElseGet('', Player, () => []) // 'typeof Player' is not assigna
 db.queryForList('', z.number()) // 'ZodNumber' is not assignable to parameter of type 'Mapper<
 db.queryForList(n, '') // 'Mapper<number>' is not assignable to parameter of type 'Sql'
 db.promises.queryForList('', Player) // 'typeof Player' is not assignable to parameter of type 'Mapper<
+db.queryForList('', r.table('t', n)) // is not assignable to parameter of type 'Mapper<
+db.queryForList('', n, [1]) // 'Mapper<number>' is not assignable to parameter of type 'Values'

@@ -9,11 +9,12 @@ type Values = readonly unknown[]
 /** Plain text, a postgres.js template, or text with `$1`, `$2` and its values. */
 export type Query = [query: Sql] | [text: string, parameters: readonly unknown[]]
 
-/** Infers `X` from a class, a column type, a schema or text, and never from a mapper. */
+/** Infers `X` from a class, a column type, a schema, a table or text, and never from a mapper. */
 interface NoMapper<X> {
   readonly prototype?: X
   readonly [output]?: { readonly cell?: X; readonly row?: unknown }
   readonly '~standard'?: X
+  readonly mapper?: X
   readonly charAt?: X
 }
 
@@ -30,5 +31,10 @@ export type QueryArgs<A, Second, Third, Rest extends unknown[] = []> = unknown e
     : [text: string, parameters: Values, mapper: Mapper<A>, ...Rest]
   : unknown extends Second
     ? | [query: Sql, mapper: Mapper<A> & NoMapper<Second>, ...Rest]
-      | [text: string, parameters: Values, mapper: Mapper<A> & NoMapper<Third>, ...Rest]
+      | [
+          text: string,
+          parameters: Values,
+          mapper: Mapper<A> & NoMapper<Third> & { readonly join?: Third },
+          ...Rest,
+        ]
     : [query: Sql, mapper: Mapper<A>, ...Rest]

@@ -178,7 +178,7 @@ async function runWork<E, A>(
   if (typeof task === 'function' && (_tag === 'Left' || _tag === 'Right')) return result as Either<E, A>
   return left(
     badArgument(
-      'the work must give a TaskEither, as in (tx) => tx.update(...) or (tx) => async () => E.right(...)',
+      'the work must give a TaskEither, as in (tx) => tx.update(...) or (tx) => async () => E.right(...); for async work, use db.promises.transaction',
     ),
   )
 }

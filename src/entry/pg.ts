@@ -17,6 +17,8 @@ export function database(client: PgInstance, options?: { readonly maxRows?: numb
 }
 
 function driverOf(client: unknown): Driver | QueryFailed {
+  if (client instanceof Promise)
+    return refusal('UNSUPPORTED_DRIVER', 'database got a promise; await the client first')
   const message =
     "database from 'rowfold/pg' takes a Pool or a Client of pg 8; for postgres.js, import it from 'rowfold'"
   return pgDriver(client) ?? refusal('UNSUPPORTED_DRIVER', message)

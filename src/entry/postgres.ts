@@ -18,6 +18,8 @@ export function database(sql: PostgresInstance, options?: { readonly maxRows?: n
 }
 
 function driverOf(sql: unknown): Driver | QueryFailed {
+  if (sql instanceof Promise)
+    return refusal('UNSUPPORTED_DRIVER', 'database got a promise; await the connection first')
   const message =
     "database takes an instance of postgres.js 4.3 or later, as in database(postgres(url)); for node-postgres, import it from 'rowfold/pg'"
   return postgresDriver(sql) ?? refusal('UNSUPPORTED_DRIVER', message)

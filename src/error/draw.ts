@@ -16,6 +16,8 @@ const OUTCOMES = {
  * if (result._tag === 'Left') console.error(draw(result.left))
  */
 export function draw(error: DbError, options?: { readonly values?: boolean }): string {
+  // A caught `RowfoldError` has the fields of a `DbError` only in its cause.
+  if (error instanceof Error && error.name === 'RowfoldError') return draw(error.cause as DbError, options)
   const text = drawError(error, options?.values === true)
   return error.outcome ? `${text}\n  outcome: ${OUTCOMES[error.outcome]}` : text
 }

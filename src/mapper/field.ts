@@ -23,7 +23,9 @@ export function field<A>(first: unknown, second?: unknown): Mapper<A> {
 /** The node of `field`, with the advice to give for NULL. */
 export function fieldNode(reader: unknown, nullAdvice = 'use nullable or withDefault'): Node {
   if (isMapper(reader))
-    return invalid('expected a column type, got a mapper; use it as it is, or inside json(...)')
+    return invalid(
+      'expected a column type, got a mapper; use it as it is, or inside json(...); a combinator goes around field, as in nullable(field(string))',
+    )
   if (isAsyncSchema(reader)) return invalid(ASYNC_SCHEMA)
   const type = cellTypeOf(reader)
   if (type) return { _tag: 'field', type, nullAdvice }

@@ -53,7 +53,7 @@ class RowMapper {
   }
 }
 
-/** Makes a mapper of a node. `A` is the caller's word for what the node reads. */
+/** Makes a mapper of a node. The compiler cannot check that the node reads an `A`. */
 export function mapperOf<A>(node: Node): Mapper<A> {
   return new RowMapper(node) as unknown as Mapper<A>
 }
@@ -79,7 +79,10 @@ export function plansOf(mapper: unknown): PlanCache {
 }
 
 function mistakeIn(value: unknown): string {
-  if (cellTypeOf(value)) return 'a column type; wrap it in field(...)'
+  if (cellTypeOf(value))
+    return `a column type; wrap it in field(...)${'~standard' in (value as object) ? ', which reads one column, or map the row with struct(...)' : ''}`
+  if (isMapper((Object(value) as { mapper?: unknown }).mapper))
+    return 'a table; pass its mapper, as in Users.mapper'
   if (typeof value === 'function') {
     return /^(?:class\b|function [A-Z])/.test(Function.prototype.toString.call(value))
       ? `the class ${value.name}; write ClassMapper.of(${value.name})${value.length > 0 ? `, or construct(${value.name}, …)` : ''}`

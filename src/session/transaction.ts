@@ -23,10 +23,11 @@ const LONGEST_WAIT_MS = 100
 // Made once: an error's stack costs more than a transaction's own bookkeeping.
 const IN_USE = refusal(
   'TRANSACTION_BUSY',
-  'a nested transaction or a batch is open on this connection; use its own tx, and run them in turn, as TE.traverseSeqArray does',
+  'a nested transaction or a batch is open on this connection; use its own tx, and run them in turn, by awaiting each or with TE.traverseSeqArray',
 )
 const ENDED = refusal('TRANSACTION_ENDED', 'this transaction has ended; use tx only inside its work')
 
+const SAME_MODE = 'a nested transaction cannot change this, so give the outermost one the same options'
 const LOST_COMMIT =
   'the connection was lost during commit, so the outcome is unknown: the transaction may have been committed'
 
@@ -116,6 +117,7 @@ async function runOnce<E, A>(
 async function perform<E, A>(context: Context, work: Work<E, A>, mode: string): Promise<Ended<E, A>> {
   const { session, abort } = context
   if (mode) await send(context, script(`set transaction ${mode}`))
+  if (session.failure?.code === '25001') return left(withRemark(session.failure, SAME_MODE))
   if (session.failure) return left(session.failure)
   let result: Either<E, A>
   try {
