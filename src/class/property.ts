@@ -13,7 +13,6 @@ import { fieldNode } from '../mapper/field.js'
 import { isMapper, nodeOf } from '../mapper/mapper.js'
 import { invalid, type Node } from '../tree/node.js'
 import type { Annotations } from './decorators.js'
-import type { Property } from './registry.js'
 
 /** The options that bear on each property. */
 export interface Rules {
@@ -31,14 +30,13 @@ const PRIMITIVES: Partial<Record<string, ColumnType<unknown>>> = {
 const NULL_ADVICE = 'let the property start as null, or fill it with a nullable or withDefault mapper'
 
 /** Folds a property's annotations and initial value into a node. */
-export function nodeOfProperty(property: Property, rules: Rules): Node {
-  const { annotations } = property
+export function nodeOfProperty(initial: unknown, annotations: Annotations, rules: Rules): Node {
   const { reader, converter } = annotations
   if (isMapper(reader)) {
     const node = nodeOf(reader)
     return named(annotations, converter ? bypassingNull(node, converter, annotations.back) : node)
   }
-  const node = named(annotations, fromCell(property, rules))
+  const node = named(annotations, fromCell(initial, annotations, rules))
   return rules.strict ? node : { _tag: 'optional', inner: node }
 }
 
@@ -58,7 +56,7 @@ function bypassingNull(inner: Node, converter: Converter<unknown, unknown>, back
   )
 }
 
-function fromCell({ initial, annotations }: Property, rules: Rules): Node {
+function fromCell(initial: unknown, annotations: Annotations, rules: Rules): Node {
   const isDeclared = 'reader' in annotations
   const isConverted = 'converter' in annotations
   const primitive = initial === '\0' ? char : PRIMITIVES[typeof initial]

@@ -1,6 +1,7 @@
 // Finds out which properties of a class can be filled, and how.
 import { types } from 'node:util'
 import { loosely } from '../error/suggest.js'
+import { BoundedMap } from '../text/bounded-map.js'
 import type { Setter } from '../tree/node.js'
 import { getterOf } from '../tree/property.js'
 import { instantiate, lineageOf, Skip, type Annotations, type Note } from './decorators.js'
@@ -12,6 +13,8 @@ export interface Property {
   /** Its value in a new instance, which is all that shows its type at run time. */
   readonly initial: unknown
   readonly annotations: Annotations
+  /** Its entry in the caller's `fields`, which replaces the annotations. */
+  readonly entry: string | undefined
 }
 
 /** A class's properties, in the order of their declaration, and what is wrong with the class. */
@@ -34,10 +37,11 @@ interface Sample {
   readonly notes: readonly Note[]
   /** The properties that have a method or an accessor to set them. */
   readonly settable: readonly string[]
-  /** The initial values that have been looked up. */
-  readonly initials: Map<string, unknown>
+  /** By what was declared, so that a mapper that is built for each query does not search the class again. */
+  readonly registries: Map<string, Registry>
 }
 
+const MOST_REGISTRIES = 64
 const samples = new WeakMap<object, Sample>()
 
 function sampleOf(target: new () => object): Sample {
@@ -52,7 +56,7 @@ function sampleOf(target: new () => object): Sample {
     const settable = [...members].flatMap(([member, descriptor]) =>
       descriptor.set ? member : ((isMethod(descriptor) ? propertySetBy(member) : undefined) ?? []),
     )
-    samples.set(target, (sample = { instance, members, notes, settable, initials: new Map() }))
+    samples.set(target, (sample = { instance, members, notes, settable, registries: new BoundedMap(MOST_REGISTRIES) }))
   }
   return sample
 }
@@ -68,9 +72,17 @@ function propertySetBy(method: string): string | undefined {
 }
 
 /** Reads a class's registry off a new instance. It throws what the constructor throws. */
-export function registryOf(target: new () => object, { fields, publicFields }: Declarations): Registry {
+export function registryOf(target: new () => object, declarations: Declarations): Registry {
   const sample = sampleOf(target)
-  const { members, initials } = sample
+  let key = String(declarations.publicFields)
+  for (const [name, reader] of declarations.fields) key += `${reader === Skip ? '-' : '+'}${name.length}:${name}`
+  let registry = sample.registries.get(key)
+  if (!registry) sample.registries.set(key, (registry = search(sample, declarations)))
+  return registry
+}
+
+function search(sample: Sample, { fields, publicFields }: Declarations): Registry {
+  const { members } = sample
   const flaws: string[] = []
 
   const annotated = new Map<string, Annotations>()
@@ -79,8 +91,8 @@ export function registryOf(target: new () => object, { fields, publicFields }: D
     if (name !== undefined) annotated.set(name, { ...annotated.get(name), ...annotations })
     else flaws.push(`${String(member ?? 'the class')} ${flaw ?? 'is decorated, but is no setter or field'}`)
   }
-  for (const [name, reader] of fields)
-    annotated.set(propertyBehind(name, sample), reader === Skip ? { isSkipped: true } : { reader })
+  const entries = new Map([...fields.keys()].map((entry) => [propertyBehind(entry, sample), entry]))
+  for (const [name, entry] of entries) annotated.set(name, fields.get(entry) === Skip ? { isSkipped: true } : {})
 
   const setters = settersOf(members, annotated)
   const backed = new Set([...setters.keys()].map(loosely))
@@ -103,8 +115,7 @@ export function registryOf(target: new () => object, { fields, publicFields }: D
     if (annotations.isSkipped) return []
     if (isAsync(members.get(setter.member)))
       flaws.push(`${setter.member} is async; make it synchronous, or skip it`)
-    if (!initials.has(name)) initials.set(name, initialValueOf(name, sample.instance))
-    return { name, setter, annotations, initial: initials.get(name) }
+    return { name, setter, annotations, entry: entries.get(name), initial: initialValueOf(name, sample.instance) }
   })
   return { properties, flaws }
 }

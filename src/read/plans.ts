@@ -27,7 +27,7 @@ const isSameLayout = (a: Layout, b: Layout): boolean =>
 /** What a mapper keeps between uses: whether it is well-formed, and its plans for the columns that it met last. */
 export class PlanCache {
   private isChecked = false
-  private readonly recent: { layout: Layout; readonly plan: Plan }[] = []
+  private recent: { layout: Layout; readonly plan: Plan }[] = []
   private needs: { readonly tables: boolean; readonly parser: boolean } | undefined
   private objectRows: ObjectRows | undefined
 
@@ -49,12 +49,9 @@ export class PlanCache {
   forResult(layout: Layout): Plan {
     const { recent } = this
     const index = recent.findIndex((entry) => isSameLayout(entry.layout, layout))
-    const entry = recent[index] ?? { layout, plan: planOf(this.node, layout) }
+    const entry = index < 0 ? { layout, plan: planOf(this.node, layout) } : recent[index]!
     entry.layout = layout
-    if (index !== 0) {
-      recent.splice(index < 0 ? MOST_PLANS - 1 : index, 1)
-      recent.unshift(entry)
-    }
+    if (index !== 0) this.recent = [entry, ...recent.filter((other, at) => other !== entry && at < MOST_PLANS)]
     return entry.plan
   }
 

@@ -99,12 +99,21 @@ export function strangerIn(
 
 type Mode = Exclude<Policy['mode'], 'params'>
 
+/** The statement that inserts one row. It fits each row that has cells where `row` has, with the same `on`. */
+export interface Insert {
+  readonly row: readonly Cell[]
+  readonly on: string | undefined
+  readonly slots: readonly number[]
+  readonly text: string
+  readonly strings: TemplateStringsArray
+}
+
 /** A table's mapper, bound to one description of the table. A row's cells are in the order of its columns. */
 export class BoundTable {
   readonly plans: PlanCache
   readonly columns: readonly TableColumn[]
-  /** SQL texts by what they depend on. */
-  readonly texts = new BoundedMap<string, string>(256)
+  /** The next insert most likely has the same form. */
+  lastInsert: Insert | undefined
   private readonly writePlans: Partial<Record<Mode, WritePlan>> = {}
   private unreadable: readonly number[] | undefined
 

@@ -16,7 +16,7 @@ import { currentTable, type BoundTable } from './bound-table.js'
 import { checkRenderings } from './renderings.js'
 import { conflictSlots } from './single.js'
 import { flawOfSource, forEachValue } from './source.js'
-import { copyText, insertMany, slotsOf } from './statements.js'
+import { copyText, haveSameSlots, insertMany, slotsOf } from './statements.js'
 import type { TableSpec } from './table.js'
 
 type Row = readonly Cell[]
@@ -169,12 +169,6 @@ function bytesOf(row: Row): number {
   for (let slot = 0; slot < row.length; slot++)
     bytes += CELL_BYTES + ((row[slot] as string | null | undefined)?.length ?? 0)
   return bytes
-}
-
-function haveSameSlots(a: Row, b: Row): boolean {
-  for (let slot = 0; slot < a.length; slot++)
-    if ((a[slot] === undefined) !== (b[slot] === undefined)) return false
-  return true
 }
 
 keepShapesOf(new CopyData([]))

@@ -2,7 +2,7 @@
 import type { Statement } from '../driver/driver.js'
 import { valueOfCell } from '../session/values.js'
 import type { Cell } from '../write/writer.js'
-import type { BoundTable } from './bound-table.js'
+import type { BoundTable, Insert } from './bound-table.js'
 import type { TableColumn } from './catalog.js'
 
 type Row = readonly Cell[]
@@ -12,6 +12,13 @@ export function slotsOf(row: Row): number[] {
   const slots: number[] = []
   for (let slot = 0; slot < row.length; slot++) if (row[slot] !== undefined) slots.push(slot)
   return slots
+}
+
+/** Whether two rows have cells in the same slots. */
+export function haveSameSlots(a: Row, b: Row): boolean {
+  for (let slot = 0; slot < a.length; slot++)
+    if ((a[slot] === undefined) !== (b[slot] === undefined)) return false
+  return true
 }
 
 const columnAt = (table: BoundTable, slot: number): TableColumn => table.columns[slot] as TableColumn
@@ -39,15 +46,24 @@ const intoOf = ({ spec }: BoundTable): string =>
 
 /** Inserts one row and gives it back. If the table has changed, it stores nothing and gives no row. */
 export function insertOne(table: BoundTable, row: Row, on: readonly number[] | undefined): Statement {
+  const last = table.lastInsert
+  const isLikeLast = last && haveSameSlots(row, last.row) && on?.join() === last.on
+  const { slots, text, strings } = isLikeLast ? last : (table.lastInsert = insertFor(table, row, on))
+  return { text, strings, values: slots.map((slot) => valueOfCell(row[slot])), isReused: true }
+}
+
+function insertFor(table: BoundTable, row: Row, on: readonly number[] | undefined): Insert {
   const slots = slotsOf(row)
-  const key = `${slots.join()} ${on?.join()}`
-  let text = table.texts.get(key)
-  if (text === undefined) {
-    const values = slots.map((_, index) => `$${index + 1}`).join(', ')
-    text = `${intoOf(table)}${listOf(table, slots)} select ${values} where ${table.description.guard}${conflictClause(table, slots, on)} returning *`
-    table.texts.set(key, text)
+  const head = `${intoOf(table)}${listOf(table, slots)} select `
+  const tail = ` where ${table.description.guard}${conflictClause(table, slots, on)} returning *`
+  const parts = slots.length > 0 ? [head, ...slots.slice(1).map(() => ', '), tail] : [head + tail]
+  return {
+    row: Array.from(row, (cell) => (cell === undefined ? cell : null)),
+    on: on?.join(),
+    slots,
+    text: parts.reduce((text, part, index) => `${text}$${index}${part}`),
+    strings: Object.assign(parts, { raw: parts }),
   }
-  return { text, values: slots.map((slot) => valueOfCell(row[slot])), isReused: true }
 }
 
 /** Inserts rows with one statement. For an upsert they must all have the same slots, and different keys. */

@@ -21,6 +21,12 @@ export function childrenOf(node: Node): readonly Node[] {
   }
 }
 
+/** Whether a test holds for any child. It makes no array, since a mapper may be built for each query. */
+function someChild(node: Node, test: (child: Node) => boolean): boolean {
+  if ('inner' in node) return test(node.inner)
+  return node._tag === 'product' ? node.parts.some((part) => test(part.node)) : childrenOf(node).some(test)
+}
+
 /** Whether a mapper looks for any column. */
 export function readsColumns(node: Node): boolean {
   return node._tag === 'field' || node._tag === 'sum' || childrenOf(node).some(readsColumns)
@@ -77,14 +83,14 @@ export function keysWithin(
 
 /** Whether a mapper picks columns by their table. */
 export function usesTables(node: Node): boolean {
-  return node._tag === 'fromTable' || childrenOf(node).some(usesTables)
+  return node._tag === 'fromTable' || someChild(node, usesTables)
 }
 
 /** Whether a mapper may read a column with the driver's parser, as `unknown` does. */
 export function usesParser(node: Node, isInArray = false): boolean {
   // Inside an array a lazy node may lead on without end, and a product is read from JSON.
   if (isInArray && (node._tag === 'lazy' || node._tag === 'product')) return false
-  if (node._tag !== 'field') return childrenOf(node).some((child) => usesParser(child, isInArray))
+  if (node._tag !== 'field') return someChild(node, (child) => usesParser(child, isInArray))
   const { type } = node
   return type._tag === 'scalar'
     ? type.scalar.usesParser === true

@@ -22,6 +22,7 @@ import { copyStatement, foreignEncoding, garbling } from '../encoding.js'
 import { Turns } from '../turns.js'
 import { endsConnection, failureOf } from './failure.js'
 import { poolOf, type Pool } from './pool.js'
+import { unsafe } from './query.js'
 import { templateOf } from './template.js'
 import type { Column, Query, QueryResult, Sql } from './types.js'
 
@@ -189,12 +190,13 @@ class PostgresDriver implements Driver {
     return String(this.pool.options.serializers[typeId]?.(value))
   }
 
-  private queryOf({ text, values: given, isReused, isScript }: Statement): Query {
+  private queryOf({ text, values: given, isReused, isScript, strings }: Statement): Query {
     const values = given.some(isExact)
       ? given.map((value) => (isExact(value) ? this.sql.typed(value.text, UNKNOWN) : value))
       : given
-    if (isReused && !isScript) return this.sql.unsafe(text + this.pool.suffix, values, PREPARED)
-    return this.sql.unsafe(text, values, isScript ? SIMPLE : UNPREPARED)
+    if (strings && !this.pool.suffix) return this.sql(strings, ...values)
+    if (isReused && !isScript) return unsafe(this.sql, text + this.pool.suffix, values, PREPARED)
+    return unsafe(this.sql, text, values, isScript ? SIMPLE : UNPREPARED)
   }
 
   private answerOf(

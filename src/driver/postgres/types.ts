@@ -86,6 +86,7 @@ export interface Query extends Promise<unknown> {
 
 /** A pool has `reserve`, a transaction has `savepoint`, and a reserved connection has neither. */
 export interface Sql {
+  (strings: TemplateStringsArray, ...values: readonly unknown[]): Query
   readonly unsafe: (text: string, values?: readonly unknown[], options?: object) => Query
   readonly typed: (value: unknown, type: number) => unknown
   readonly reserve?: unknown
