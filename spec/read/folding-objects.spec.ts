@@ -1,5 +1,7 @@
 // Folding plain objects.
 import assert from 'node:assert/strict'
+import fc from 'fast-check'
+import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { test } from 'uvu'
 import {
@@ -87,6 +89,19 @@ test('keys of plain objects are equal only where their values are', () => {
   assert.deepEqual(count(field(long), ['9007199254740993', 9007199254740993n, 9007199254740992n]), [2, 2])
   assert.deepEqual(count(field(unknown), [1, '1', true, 'true']), [4, 4])
   assert.deepEqual(count(field(unknown), [new Opaque('a'), new Opaque('b')]), [2, 2])
+})
+
+test('keys are found whether or not they arrive in order', () => {
+  const key = fc.oneof(fc.nat(40), fc.nat(40).map(String))
+  const sorted = fc
+    .array(fc.nat(60), { maxLength: 60, size: 'max' })
+    .map((keys) => keys.toSorted((a, b) => a - b))
+  const keys = fc
+    .tuple(sorted, fc.boolean(), fc.array(key))
+    .map(([run, asText, rest]) => [...(asText ? run.map(String) : run), ...rest])
+  const decode = decodeAll(keyedBy('k')(struct({ k: field(unknown) })))
+  for (const all of fc.sample(keys, { seed: 5, numRuns: 300 }))
+    assert.deepEqual(decode(all.map((k) => ({ k }))), E.right([...new Set(all)].map((k) => ({ k }))))
 })
 
 test.run()

@@ -1,7 +1,15 @@
 // The interpreter that reads: it matches a tree to a list of columns.
 import { flawAt } from '../tree/flaws.js'
 import type { Node } from '../tree/node.js'
-import type { BindState, Bound, Layout, OuterColumn, Plan, Scope } from './bound.js'
+import {
+  uniform,
+  type BindState,
+  type Bound,
+  type Layout,
+  type OuterColumn,
+  type Plan,
+  type Scope,
+} from './bound.js'
 import { failing, faulty, isInvalid } from './faults.js'
 import { bindField } from './nodes/field.js'
 import { bindExact } from './nodes/exact.js'
@@ -98,6 +106,6 @@ export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): P
     dates,
     nullable: state.nullable,
     positions: bound.positions,
-    bound: faults.length > 0 ? failing(faults) : bound,
+    bound: uniform(faults.length > 0 ? failing(faults) : bound),
   }
 }

@@ -177,6 +177,11 @@ export function withReader(
   >
 }
 
+/** The same bound node in the one shape that `withReader` makes. Code that runs for each row is slow on many. */
+export function uniform(bound: Bound): Bound {
+  return withReader(bound, bound.read)
+}
+
 /** Passes each good value of a bound node through a step, which gives the new value or reports a fault. */
 export function mapBound(bound: Bound, step: (value: unknown, state: ReadState) => unknown): Bound {
   const { read } = bound

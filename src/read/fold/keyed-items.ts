@@ -8,6 +8,8 @@ const MOST_SEARCHED = 16
 export class KeyedItems {
   readonly items: unknown[] = []
   private readonly keys: unknown[] = []
+  /** While the keys arrive in order, as they mostly do, one that follows the last needs no search. */
+  private isAscending = true
   private indexes: Map<unknown, number> | undefined
 
   /** `isList`: the items stand in a list of the output, so that an index is a step of a path. */
@@ -18,21 +20,30 @@ export class KeyedItems {
   ) {}
 
   indexOf(key: unknown): number {
-    const { keys, indexes } = this
-    let index = keys.length - 1
-    if (indexes) return keys[index] === key ? index : (indexes.get(key) ?? -1)
-    while (index >= 0 && keys[index] !== key) index--
-    return index
+    const { keys } = this
+    const last = keys.length - 1
+    if (last < 0 || (this.isAscending && follows(key, keys[last]))) return -1
+    if (keys[last] === key) return last
+    if (last < MOST_SEARCHED) return keys.indexOf(key)
+    return (this.indexes ??= new Map(keys.map((each, index) => [each, index]))).get(key) ?? -1
   }
 
   /** Gives the new item's index. */
   add(key: unknown, item: unknown): number {
-    const index = this.keys.push(key) - 1
-    this.items.push(item)
-    if (this.indexes) this.indexes.set(key, index)
-    else if (index === MOST_SEARCHED) this.indexes = new Map(this.keys.map((each, at) => [each, at]))
+    const index = this.keys.length
+    this.keys[index] = key
+    this.items[index] = item
+    this.isAscending &&= index === 0 || follows(key, this.keys[index - 1])
+    this.indexes?.set(key, index)
     return index
   }
+}
+
+/** Whether a key comes after another. Strings go by their length first, as the digits of an `int8` do. */
+function follows(key: unknown, other: unknown): boolean {
+  if (typeof key === 'number') return typeof other === 'number' && key > other
+  if (typeof key !== 'string' || typeof other !== 'string') return false
+  return key.length === other.length ? key > other : key.length > other.length
 }
 
 /** The rows that share a key: the first of them, and by slot the children from all of them. */

@@ -1,6 +1,6 @@
 // Gives a product its key, and keeps the lists of a keyed part apart from its parent's.
 import { flawAt } from '../../tree/flaws.js'
-import type { Bound, KeyOf, List, Reader, Row, Scope } from '../bound.js'
+import { uniform, type Bound, type KeyOf, type List, type Reader, type Row, type Scope } from '../bound.js'
 import { faultAt, faulty, report, subjectOf } from '../faults.js'
 import { readGroup } from './groups.js'
 import { joinKeys, keyAt, uniqueKey } from './keys.js'
@@ -35,8 +35,9 @@ export function withKey(
   // A lender refuses its own NULL key.
   if (position === undefined) return keyed
   const keyScope = { ...scope, path: [...scope.path, ...(scope.keyedBy?.slice(0, 1) ?? [])] }
+  const readWhole = whole.read
   const read: Reader = (row, state) => {
-    if (keyOf(row) !== null) return whole.read(row, state)
+    if (keyOf(row) !== null) return readWhole(row, state)
     const message = `${subjectOf(scope, position)} holds NULL, expected a key; use nullable around the keyed mapper`
     const details = { _tag: 'TypeMismatch', message, expected: 'a key', actual: 'NULL', value: null } as const
     return report(state, faultAt(keyScope, position, details))
@@ -55,5 +56,5 @@ export function asPart(scope: Scope, part: Bound): Bound {
     const group = children?.items[children.indexOf(keyOf(row))]
     return group ? readGroup(group, state) : part.read(row, state)
   }
-  return { ...part, read, keyOf: undefined, lists: [{ slot, keyOf, child: part, isList: false }] }
+  return { ...part, read, keyOf: undefined, lists: [{ slot, keyOf, child: uniform(part), isList: false }] }
 }

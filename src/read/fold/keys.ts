@@ -13,6 +13,7 @@ export function keyAt({ state: { layout, numbers, verbatim } }: Scope, positions
   verbatim.push(...positions)
   const parts = positions.map((position): KeyOf => {
     const family = layout.columns[position]?.type?.family
+    if (family === 'integer' || family === 'uuid') return (row) => row[position]
     if (family === 'json') return (row) => hashable(keyOfDocument(row[position] as string | null))
     const isNumber = family ? family === 'numeric' : numbers.includes(position)
     if (isNumber) return (row) => hashable(keyOfNumber(row[position]))
