@@ -216,4 +216,22 @@ test('long runs of one piece end', () => {
   }
 })
 
+test('a timestamp in a document is read as it is in the result of JSON.parse', () => {
+  const mapper = r.field(r.json(r.struct({ at: r.field(r.timestamp) })))
+  const valid = fc.constantFrom(
+    '{"at":"2024-02-29T23:59:59.1234+05:45"}',
+    '{"at":"2024-03-10T12:00:00Z","b":"Z"}',
+  )
+  const outcomes = fc.sample(near(valid), SEEDED).map((text) => {
+    const expected = E.flatMap(
+      E.tryCatch(() => ({ text: Object(JSON.parse(text)) }), String),
+      mapper.decode,
+    )
+    const result = mapper.decode({ text })
+    assert.deepEqual(E.getOrElseW(() => 'Left')(result), E.getOrElseW(() => 'Left')(expected), text)
+    return result._tag
+  })
+  assert.deepEqual(new Set(outcomes), new Set(['Left', 'Right']))
+})
+
 test.run()

@@ -3,6 +3,8 @@
 import { clock, daysSince1970 } from './time.js'
 
 const [PLUS, MINUS, DOT, ZERO, COLON, T, Z] = [0x2b, 0x2d, 0x2e, 0x30, 0x3a, 0x54, 0x5a]
+/** The length of a date and a time of day, up to the seconds. */
+export const TIME_LENGTH = 19
 /** What a digit counts in milliseconds, by its place after the point. */
 const PLACES = [100, 10, 1]
 
@@ -12,7 +14,7 @@ const PLACES = [100, 10, 1]
  */
 export function millisAt(bytes: Uint8Array, start: number, end: number): number {
   const zone = bytes[end - 1] === Z ? end - 1 : end - 6
-  const point = start + 19
+  const point = start + TIME_LENGTH
   if (zone < point || (zone > point && (bytes[point] !== DOT || zone === point + 1))) return NaN
   let millis = 0
   for (let at = point + 1; at < zone; at++) {

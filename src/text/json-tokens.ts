@@ -1,6 +1,6 @@
 // The strings, numbers and words of JSON. Unlike `JSON.parse`, it keeps a number's digits.
 import { codesOf, hasWordAt, recycle, skipPlain, textAt, wordAt, type Codes, type Word } from './codes.js'
-import { millisAt } from './json-time.js'
+import { millisAt, TIME_LENGTH } from './json-time.js'
 import { nearestDouble, SAFE_DIGITS } from './number.js'
 import { Refusal } from './refusal.js'
 
@@ -78,12 +78,15 @@ export class JsonTokens {
   /** Reads a timestamp if one in its usual form comes next. */
   protected timestamp(): Date | undefined {
     if (this.peek() !== QUOTE) return undefined
-    const start = this.at
-    this.skipString()
-    const millis = millisAt(this.bytes, start + 1, this.at - 1)
-    if (!Number.isNaN(millis)) return new Date(millis)
-    this.at = start
-    return undefined
+    const { bytes } = this
+    const start = this.at + 1
+    // `millisAt` checks each character, so the end is the first one from here on that no timestamp has.
+    let end = Math.min(start + TIME_LENGTH, this.codes.size)
+    while ((bytes[end] as number) > QUOTE) end++
+    const millis = bytes[end] === QUOTE ? millisAt(bytes, start, end) : NaN
+    if (Number.isNaN(millis)) return undefined
+    this.at = end + 1
+    return new Date(millis)
   }
 
   /** Checks that only white space is left. */
