@@ -97,7 +97,13 @@ function foldRegistry(target: Target, declarations: Declarations, rules: Rules):
   }
   const parts = properties.map((property) => ({
     key: property.name,
-    node: nodeOfProperty(property.initial, property.entry === undefined ? property.annotations : { reader: declarations.fields.get(property.entry) }, rules),
+    node: nodeOfProperty(
+      property.initial,
+      property.entry === undefined
+        ? property.annotations
+        : { reader: declarations.fields.get(property.entry) },
+      rules,
+    ),
     setter: property.setter,
   }))
   return { _tag: 'product', output: { _tag: 'bean', target }, parts }

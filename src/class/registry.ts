@@ -56,7 +56,10 @@ function sampleOf(target: new () => object): Sample {
     const settable = [...members].flatMap(([member, descriptor]) =>
       descriptor.set ? member : ((isMethod(descriptor) ? propertySetBy(member) : undefined) ?? []),
     )
-    samples.set(target, (sample = { instance, members, notes, settable, registries: new BoundedMap(MOST_REGISTRIES) }))
+    samples.set(
+      target,
+      (sample = { instance, members, notes, settable, registries: new BoundedMap(MOST_REGISTRIES) }),
+    )
   }
   return sample
 }
@@ -75,7 +78,8 @@ function propertySetBy(method: string): string | undefined {
 export function registryOf(target: new () => object, declarations: Declarations): Registry {
   const sample = sampleOf(target)
   let key = String(declarations.publicFields)
-  for (const [name, reader] of declarations.fields) key += `${reader === Skip ? '-' : '+'}${name.length}:${name}`
+  for (const [name, reader] of declarations.fields)
+    key += `${reader === Skip ? '-' : '+'}${name.length}:${name}`
   let registry = sample.registries.get(key)
   if (!registry) sample.registries.set(key, (registry = search(sample, declarations)))
   return registry
@@ -92,7 +96,8 @@ function search(sample: Sample, { fields, publicFields }: Declarations): Registr
     else flaws.push(`${String(member ?? 'the class')} ${flaw ?? 'is decorated, but is no setter or field'}`)
   }
   const entries = new Map([...fields.keys()].map((entry) => [propertyBehind(entry, sample), entry]))
-  for (const [name, entry] of entries) annotated.set(name, fields.get(entry) === Skip ? { isSkipped: true } : {})
+  for (const [name, entry] of entries)
+    annotated.set(name, fields.get(entry) === Skip ? { isSkipped: true } : {})
 
   const setters = settersOf(members, annotated)
   const backed = new Set([...setters.keys()].map(loosely))
@@ -115,7 +120,13 @@ function search(sample: Sample, { fields, publicFields }: Declarations): Registr
     if (annotations.isSkipped) return []
     if (isAsync(members.get(setter.member)))
       flaws.push(`${setter.member} is async; make it synchronous, or skip it`)
-    return { name, setter, annotations, entry: entries.get(name), initial: initialValueOf(name, sample.instance) }
+    return {
+      name,
+      setter,
+      annotations,
+      entry: entries.get(name),
+      initial: initialValueOf(name, sample.instance),
+    }
   })
   return { properties, flaws }
 }

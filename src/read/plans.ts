@@ -45,13 +45,19 @@ export class PlanCache {
     return (this.needs ??= { tables: usesTables(this.node), parser: usesParser(this.node) })
   }
 
+  /** The columns that it was bound to last, if any. */
+  get lastLayout(): Layout | undefined {
+    return this.recent[0]?.layout
+  }
+
   /** The plan for a result's columns. */
   forResult(layout: Layout): Plan {
     const { recent } = this
     const index = recent.findIndex((entry) => isSameLayout(entry.layout, layout))
     const entry = index < 0 ? { layout, plan: planOf(this.node, layout) } : recent[index]!
     entry.layout = layout
-    if (index !== 0) this.recent = [entry, ...recent.filter((other, at) => other !== entry && at < MOST_PLANS)]
+    if (index !== 0)
+      this.recent = [entry, ...recent.filter((other, at) => other !== entry && at < MOST_PLANS)]
     return entry.plan
   }
 
