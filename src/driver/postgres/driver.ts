@@ -20,6 +20,7 @@ import {
 } from '../driver.js'
 import { copyStatement, foreignEncoding, garbling } from '../encoding.js'
 import { Turns } from '../turns.js'
+import { bystanders, cancel, cancelRunaway } from './cancel.js'
 import { endsConnection, failureOf } from './failure.js'
 import { poolOf, type Pool } from './pool.js'
 import { unsafe } from './query.js'
@@ -41,9 +42,6 @@ const UNKNOWN = 705
 const isExact = (value: unknown): value is ExactText => value instanceof ExactText
 const ROLL_BACK = new Error('roll back')
 const ignore = (): void => undefined
-
-/** The queries that were pipelined behind one that rowfold cancelled. The cancel may reach one of them instead. */
-const bystanders = new WeakSet<Query>()
 
 class PostgresDriver implements Driver {
   readonly isPool: boolean
@@ -285,14 +283,4 @@ class PostgresDriver implements Driver {
       if (!(await body(new PostgresDriver(sql, this.pool)))) throw ROLL_BACK
     }
   }
-}
-
-function cancelRunaway(query: Query): void {
-  for (const { query: other } of query.connection?.sent ?? [])
-    if (other && other !== query) bystanders.add(other)
-  cancel(query)
-}
-
-function cancel(query: Query): void {
-  query.cancel().catch(ignore)
 }
