@@ -188,7 +188,7 @@ const isSpace = (code: number): boolean =>
 
 // UTF-8 has no form for them, so they are spelt as escapes. One right after a backslash stays malformed.
 const withoutLoneSurrogates = (text: string): string =>
-  /\p{Surrogate}/u.test(text)
+  !text.isWellFormed()
     ? text.replace(/\\[^]|\p{Surrogate}/gu, (found) =>
         found.length > 1 ? found : JSON.stringify(found).slice(1, -1),
       )

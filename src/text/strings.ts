@@ -13,5 +13,5 @@ export function isAscii(text: string): boolean {
 
 /** Whether the server can store text as it is: it has no NUL, and no half of a surrogate pair. */
 export function isStorable(text: string): boolean {
-  return !/[\0\p{Surrogate}]/u.test(text)
+  return text.isWellFormed() && !text.includes('\0')
 }
