@@ -6,6 +6,7 @@ import { test } from 'uvu'
 import { Refusal } from '../../src/text/refusal.js'
 import { JsonContainer, parseJson, type JsonValue } from '../../src/text/json.js'
 import { JsonNumber } from '../../src/text/json-tokens.js'
+import { codesOf } from '../../src/text/codes.js'
 import { millisAt } from '../../src/text/json-time.js'
 import { formatDate, parseMoment } from '../../src/text/time.js'
 import * as r from '../../src/index.js'
@@ -148,7 +149,7 @@ test("the quick reader of JSON's timestamps agrees with the full one, or leaves 
     .map(
       ([date, digits, zone]) => `${date.toISOString().slice(0, -1)}456`.slice(0, 19 + digits) + (zone ?? 'Z'),
     )
-  const quickly = (text: string) => millisAt(Buffer.from(`"${text}"`), 1, Buffer.byteLength(text) + 1)
+  const quickly = (text: string) => millisAt(codesOf(`"${text}"`), 1, codesOf(text).size + 1)
   const read = fc
     .sample(near(valid), { ...SEEDED, numRuns: 20_000 })
     .filter((text) => !Number.isNaN(quickly(text)))
@@ -156,6 +157,18 @@ test("the quick reader of JSON's timestamps agrees with the full one, or leaves 
   for (const text of read) {
     const { seconds, micros } = parseMoment(text) ?? assert.fail(text)
     assert.equal(quickly(text), seconds * 1000 + Math.floor(micros / 1000), text)
+  }
+
+  const usual = '2024-12-19T19:59:59.123-11:30'
+  for (let at = 0; at < usual.length; at++) {
+    for (let code = 0; code < 0x100; code++) {
+      const text = usual.slice(0, at) + String.fromCharCode(code) + usual.slice(at + 1)
+      const moment = text[10] === 'T' ? parseMoment(text) : undefined
+      const millis = quickly(text)
+      // A year with a sign, or of another length, is left to the parser of text.
+      if (!Number.isNaN(millis) || (moment && /^\d{4}-/.test(text)))
+        assert.equal(millis, moment && moment.seconds * 1000 + Math.floor(moment.micros / 1000), text)
+    }
   }
 })
 

@@ -28,9 +28,7 @@ export class JsonNumber {
   }
 }
 
-/** The character that starts and ends a string. */
-export const QUOTE = 0x22
-const [TAB, NEWLINE, RETURN, SPACE, BACKSLASH, COLON] = [0x09, 0x0a, 0x0d, 0x20, 0x5c, 0x3a]
+const [TAB, NEWLINE, RETURN, SPACE, QUOTE, BACKSLASH, COLON] = [0x09, 0x0a, 0x0d, 0x20, 0x22, 0x5c, 0x3a]
 const [PLUS, MINUS, DOT, ZERO] = [0x2b, 0x2d, 0x2e, 0x30]
 const [UPPER_E, LOWER_E, LOWER_F, LOWER_N, LOWER_T] = [0x45, 0x65, 0x66, 0x6e, 0x74]
 
@@ -83,7 +81,7 @@ export class JsonTokens {
     // `millisAt` checks each character, so the end is the first one from here on that no timestamp has.
     let end = Math.min(start + TIME_LENGTH, this.codes.size)
     while ((bytes[end] as number) > QUOTE) end++
-    const millis = bytes[end] === QUOTE ? millisAt(bytes, start, end) : NaN
+    const millis = bytes[end] === QUOTE ? millisAt(this.codes, start, end) : NaN
     if (Number.isNaN(millis)) return undefined
     this.at = end + 1
     return new Date(millis)
@@ -130,26 +128,31 @@ export class JsonTokens {
   }
 
   protected number(): number | JsonNumber {
-    const start = this.at
-    const sign = this.code() === MINUS ? -1 : 1
-    if (sign < 0) this.at++
-    const first = this.at
-    let value = this.digits()
-    const end = this.at
-    if (end - first > 1 && this.bytes[first] === ZERO) throw new JsonError()
-    if (end - first > SAFE_DIGITS) value = NaN
+    const { bytes, at: start } = this
+    const isNegative = bytes[start] === MINUS
+    const first = isNegative ? ++this.at : start
+    const digits = this.digits()
+    const length = this.at - first
+    if (length > 1 && bytes[first] === ZERO) throw new JsonError()
+    const code = this.code()
+    const isWhole = code !== DOT && code !== LOWER_E && code !== UPPER_E
+    if (isWhole && length <= SAFE_DIGITS && (!isNegative || digits > 0)) return isNegative ? -digits : digits
+    const value = this.fraction(length <= SAFE_DIGITS ? digits : NaN)
+    return new JsonNumber(this, start, this.at, isNegative ? -value : value)
+  }
+
+  /** Reads what follows a number's whole part, and gives the nearest double or `NaN`. */
+  private fraction(whole: number): number {
+    let value = whole
     if (this.code() === DOT) {
-      this.at++
-      value = nearestDouble(value, this.digits(), this.at - end - 1)
+      const start = ++this.at
+      value = nearestDouble(whole, this.digits(), this.at - start)
     }
-    if (this.code() === LOWER_E || this.code() === UPPER_E) {
-      this.at++
-      if (this.code() === PLUS || this.code() === MINUS) this.at++
-      this.digits()
-      value = NaN
-    }
-    const isShortWhole = this.at === end && (sign > 0 ? value >= 0 : value > 0)
-    return isShortWhole ? sign * value : new JsonNumber(this, start, this.at, sign * value)
+    if (this.code() !== LOWER_E && this.code() !== UPPER_E) return value
+    this.at++
+    if (this.code() === PLUS || this.code() === MINUS) this.at++
+    this.digits()
+    return NaN
   }
 
   private digits(): number {

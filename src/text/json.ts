@@ -1,6 +1,6 @@
 // With `json-tokens.ts`, the one definition of JSON's syntax in rowfold. It builds no tree: the reader asks for
 // the values that it needs, and skips the others. Unlike `JSON.parse`, it shows a doubled key.
-import { JsonError, JsonTokens, QUOTE, type JsonNumber } from './json-tokens.js'
+import { JsonError, JsonTokens, type JsonNumber } from './json-tokens.js'
 import { Refusal } from './refusal.js'
 
 /** How deeply arrays and objects may nest. */
@@ -31,8 +31,9 @@ export class JsonContainer {
 /** A document, or a part of one. */
 export type JsonValue = null | boolean | number | string | JsonNumber | JsonContainer
 
-const [COMMA, NINE] = [0x2c, 0x39]
+const [QUOTE, COMMA, NINE] = [0x22, 0x2c, 0x39]
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d]
+const isOpening = (code: number): boolean => code === OPEN_OBJECT || code === OPEN_ARRAY
 /** A shorter container is quicker to scan again than to remember. */
 const SHORTEST_REMEMBERED = 256
 
@@ -44,17 +45,18 @@ export class JsonScanner extends JsonTokens {
   /** Reads a value inside `depth` containers. At a container it stays in place: call `enter` or `pass` next. */
   value(depth: number): JsonValue {
     const code = this.peek()
-    if (code === QUOTE) return this.string()
-    if (code === OPEN_OBJECT || code === OPEN_ARRAY)
-      return new JsonContainer(this, this.at, depth + 1, code === OPEN_ARRAY)
-    return code > NINE ? this.word(code) : this.number()
+    return isOpening(code) ? this.container(depth, code) : this.member(depth)
   }
 
   /** Reads a value and moves past it. A container can still be entered later. */
   member(depth: number): JsonValue {
-    const value = this.value(depth)
-    if (typeof value === 'object' && value instanceof JsonContainer) this.pass(value)
-    return value
+    const code = this.peek()
+    if (code === QUOTE) return this.string()
+    if (code <= NINE) return this.number()
+    if (!isOpening(code)) return this.word(code)
+    const container = this.container(depth, code)
+    this.pass(container)
+    return container
   }
 
   /** `member` for a value of which only the time is wanted. A timestamp in its usual form gives a `Date`. */
@@ -66,7 +68,7 @@ export class JsonScanner extends JsonTokens {
   skip(depth: number): void {
     const code = this.peek()
     if (code === QUOTE) this.skipString()
-    else if (code === OPEN_OBJECT || code === OPEN_ARRAY) this.skipContainer(depth + 1, code === OPEN_ARRAY)
+    else if (isOpening(code)) this.skipContainer(depth + 1, code === OPEN_ARRAY)
     else if (code > NINE) this.word(code)
     else this.number()
   }
@@ -96,11 +98,12 @@ export class JsonScanner extends JsonTokens {
     return false
   }
 
-  /** Reads an object's key and its colon. */
+  /** Reads an object's key, and moves on to its value. */
   key(): string {
     if (this.peek() !== QUOTE) throw new JsonError()
     const key = this.string()
     this.colon()
+    this.peek()
     return key
   }
 
@@ -108,6 +111,10 @@ export class JsonScanner extends JsonTokens {
   finish(document: JsonValue): void {
     if (document instanceof JsonContainer) this.pass(document)
     this.end()
+  }
+
+  private container(depth: number, opening: number): JsonContainer {
+    return new JsonContainer(this, this.at, depth + 1, opening === OPEN_ARRAY)
   }
 
   private open(depth: number, isArray: boolean): boolean {

@@ -11,7 +11,7 @@ class Keys {
   plan: Plan | undefined
   /** The most that any plan needs of the last key's value in JSON. */
   need: 'nothing' | 'date' | 'value' = 'nothing'
-  /** How the last key was first written in JSON, from the end of the value before it up to its colon. */
+  /** How the last key was first written in JSON, from the end of the value before it up to its own. */
   word: Word | undefined
 
   constructor(
