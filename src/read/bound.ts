@@ -21,6 +21,8 @@ export interface Layout {
   readonly columns: readonly Column[]
   /** The one column stands for an array's element, or for a whole document. */
   readonly isElement?: boolean
+  /** The values are streamed, and so most likely dropped soon. */
+  readonly isStream?: boolean
   /** The columns' tables have been looked up. Otherwise `fromTable` does nothing. */
   readonly hasTables?: boolean
 }

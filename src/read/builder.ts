@@ -1,14 +1,14 @@
 // Puts the values of several readers together. Closures do it where code cannot be generated.
 import type { Setter } from '../tree/node.js'
-import { FAILED, type Bound, type Reader, type ReadState } from './bound.js'
+import { FAILED, type Bound, type Layout, type Reader, type ReadState } from './bound.js'
 import { canGenerate, generatedBuilder } from './fast/generated.js'
 import type { InstanceFaults, Shape } from './shape.js'
 
 type Assemble = (values: unknown[], state: ReadState) => unknown
 
 /** Runs every part's reader, so that all of a row's faults show, and builds the shape if there are none. */
-export function builderOf(shape: Shape, bounds: readonly Bound[]): Reader {
-  if (canGenerate) return generatedBuilder(shape, bounds)
+export function builderOf(shape: Shape, bounds: readonly Bound[], layout: Layout): Reader {
+  if (canGenerate) return generatedBuilder(shape, bounds, layout)
   const assemble = assemblerOf(shape)
   const readers = bounds.map(({ read }) => read)
   return (row, state) => {

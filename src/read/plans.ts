@@ -21,6 +21,7 @@ const isSameColumn = (a: Column, b: Column | undefined): boolean =>
 const isSameLayout = (a: Layout, b: Layout): boolean =>
   a === b ||
   (a.hasTables === b.hasTables &&
+    a.isStream === b.isStream &&
     a.columns.length === b.columns.length &&
     a.columns.every((column, at) => isSameColumn(column, b.columns[at])))
 

@@ -106,7 +106,7 @@ export class ResultReader<A> implements Receiver {
   }
 
   private bind(layout: Layout): void {
-    this.plan = this.plans.forResult(layout)
+    this.plan = this.plans.forResult(this.batches ? { ...layout, isStream: true } : layout)
     this.stop(errorOfColumns(this.plan.faults))
   }
 

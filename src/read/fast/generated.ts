@@ -3,7 +3,7 @@
 import { BoundedMap } from '../../text/bounded-map.js'
 import { Refusal } from '../../text/refusal.js'
 import type { Part } from '../../tree/node.js'
-import { FAILED, type Bound, type Reader } from '../bound.js'
+import { FAILED, type Bound, type Layout, type Reader } from '../bound.js'
 import { BoundField } from '../bound-field.js'
 import type { Shape } from '../shape.js'
 
@@ -27,12 +27,20 @@ export const canGenerate = ((): boolean => {
 
 const factories = new BoundedMap<string, Factory>(512)
 
-/** A builder whose code is compiled once for each shape. */
-export function generatedBuilder(shape: Shape, bounds: readonly Bound[]): Reader {
+/**
+ * A builder whose code is compiled once for each shape and use. V8 learns from each piece of code which readers it
+ * calls, and whether its objects live long. A stream would be slow on what it has learnt from a list.
+ */
+export function generatedBuilder(
+  shape: Shape,
+  bounds: readonly Bound[],
+  { source, isStream }: Layout,
+): Reader {
   const areFields = bounds.map((bound) => bound instanceof BoundField)
-  const key = keyOf(shape, areFields)
+  const use = `// ${isStream ? 'stream' : source}\n`
+  const key = use + keyOf(shape, areFields)
   let factory = factories.get(key)
-  if (!factory) factories.set(key, (factory = compile(sourceOf(shape, areFields))))
+  if (!factory) factories.set(key, (factory = compile(use + sourceOf(shape, areFields))))
   return factory(bounds, shape)
 }
 

@@ -51,13 +51,17 @@ function assemble(output: Output, parts: readonly Part[], bounds: readonly Bound
     return missing(scope, `nothing matches a property of ${output.target.name || 'the class'} (${names})`)
   }
   const faults = 'target' in output ? instanceFaults(output.target, filled, found, scope) : undefined
-  return combine(bounds, builderOf({ output, parts: filled, faults }, found))
+  return combine(bounds, builderOf({ output, parts: filled, faults }, found, scope.state.layout))
 }
 
 /** Binds the `Applicative`'s `ap`. */
 export function bindPair({ sides }: Pair, scope: Scope): Bound {
   const build = (bounds: readonly Bound[]): Reader =>
-    builderOf({ output: { _tag: 'array' }, parts: sides.map((node, key) => ({ key, node })) }, bounds)
+    builderOf(
+      { output: { _tag: 'array' }, parts: sides.map((node, key) => ({ key, node })) },
+      bounds,
+      scope.state.layout,
+    )
   const bounds = sides.map((side) => scope.state.bind(side, scope))
   const [only, other] = bounds.filter((_, index) => readsColumns(sides[index === 0 ? 0 : 1]))
   // Beside a constant a mapper keeps its key, as the laws demand.
