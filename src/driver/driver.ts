@@ -10,8 +10,6 @@ export interface Statement {
   readonly isReused: boolean
   /** The text has no values, and may hold several statements. */
   readonly isScript?: boolean
-  /** The text around each value, as a template has it. A driver may know a long statement faster by this object. */
-  readonly strings?: TemplateStringsArray
 }
 
 /** A value that must reach the server as exactly this text, or as NULL. The server still infers its type. */

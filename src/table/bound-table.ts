@@ -105,7 +105,6 @@ export interface Insert {
   readonly on: string | undefined
   readonly slots: readonly number[]
   readonly text: string
-  readonly strings: TemplateStringsArray
 }
 
 /** A table's mapper, bound to one description of the table. A row's cells are in the order of its columns. */

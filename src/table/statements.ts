@@ -48,21 +48,18 @@ const intoOf = ({ spec }: BoundTable): string =>
 export function insertOne(table: BoundTable, row: Row, on: readonly number[] | undefined): Statement {
   const last = table.lastInsert
   const isLikeLast = last && haveSameSlots(row, last.row) && on?.join() === last.on
-  const { slots, text, strings } = isLikeLast ? last : (table.lastInsert = insertFor(table, row, on))
-  return { text, strings, values: slots.map((slot) => valueOfCell(row[slot])), isReused: true }
+  const { slots, text } = isLikeLast ? last : (table.lastInsert = insertFor(table, row, on))
+  return { text, values: slots.map((slot) => valueOfCell(row[slot])), isReused: true }
 }
 
 function insertFor(table: BoundTable, row: Row, on: readonly number[] | undefined): Insert {
   const slots = slotsOf(row)
-  const head = `${intoOf(table)}${listOf(table, slots)} select `
-  const tail = ` where ${table.description.guard}${conflictClause(table, slots, on)} returning *`
-  const parts = slots.length > 0 ? [head, ...slots.slice(1).map(() => ', '), tail] : [head + tail]
+  const parameters = slots.map((_, index) => `$${index + 1}`).join(', ')
   return {
     row: Array.from(row, (cell) => (cell === undefined ? cell : null)),
     on: on?.join(),
     slots,
-    text: parts.reduce((text, part, index) => `${text}$${index}${part}`),
-    strings: Object.assign(parts, { raw: parts }),
+    text: `${intoOf(table)}${listOf(table, slots)} select ${parameters} where ${table.description.guard}${conflictClause(table, slots, on)} returning *`,
   }
 }
 

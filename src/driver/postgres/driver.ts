@@ -188,12 +188,12 @@ class PostgresDriver implements Driver {
     return String(this.pool.options.serializers[typeId]?.(value))
   }
 
-  private queryOf({ text, values: given, isReused, isScript, strings }: Statement): Query {
+  private queryOf({ text, values: given, isReused, isScript }: Statement): Query {
     const values = given.some(isExact)
       ? given.map((value) => (isExact(value) ? this.sql.typed(value.text, UNKNOWN) : value))
       : given
-    if (strings && !this.pool.suffix) return this.sql(strings, ...values)
-    if (isReused && !isScript) return unsafe(this.sql, text + this.pool.suffix, values, PREPARED)
+    if (isReused && !isScript)
+      return this.pool.asTemplate(unsafe(this.sql, text + this.pool.suffix, values, PREPARED))
     return unsafe(this.sql, text, values, isScript ? SIMPLE : UNPREPARED)
   }
 

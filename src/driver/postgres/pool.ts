@@ -1,10 +1,13 @@
 // What all the drivers of one postgres.js pool share.
+import { BoundedMap } from '../../text/bounded-map.js'
 import { foreignEncoding } from '../encoding.js'
 import type { ResultColumn } from '../driver.js'
-import type { Column, Options, Parser, Sql } from './types.js'
+import type { Column, Options, Parser, Query, Sql } from './types.js'
 
 const [BOOL, INT2, INT4] = [16, 21, 23]
 const isTrue = (text: string): boolean => text === 't'
+/** As many statements as the driver keeps. */
+const MOST_TEXTS = 2000
 
 const pools = new WeakMap<Options, Pool>()
 
@@ -28,6 +31,7 @@ export class Pool {
   private readonly boolean: Parser
   /** By the first column: the driver keeps a statement's columns for as long as it is prepared. */
   private readonly described = new WeakMap<Column, readonly ResultColumn[]>()
+  private readonly strings = new BoundedMap<string, readonly string[]>(MOST_TEXTS)
   private closer: Promise<unknown> | undefined
 
   constructor(readonly options: Options) {
@@ -51,6 +55,20 @@ export class Pool {
   /** Has all statements prepared anew, unless that has happened since the one with this suffix was sent. */
   renew(staleSuffix: string): void {
     if (this.suffix === staleSuffix) this.suffix = `\n/* ${++this.renewals} */`
+  }
+
+  /** Lets the driver find a query's prepared statement as it does a template's, and not by hashing all its text. */
+  asTemplate(query: Query): Query {
+    try {
+      const built = query.build()
+      const known = this.strings.get(built.text)
+      if (known) built.strings = known
+      else this.strings.set(built.text, built.strings)
+      built.dynamic = false
+    } catch {
+      // The driver builds it again when it runs, and reports the bad value then.
+    }
+    return query
   }
 
   /** The parser that gives a cell as a `Driver` must. `null` leaves it as text. */

@@ -53,7 +53,16 @@ export interface Connection {
   readonly status: string
   readonly parameters: Partial<Record<string, string>>
   /** What has been sent and not yet answered. */
-  readonly sent: readonly { readonly query: Query | null }[]
+  readonly sent: readonly Sent[]
+}
+
+/** A query's text and values as they are sent. Unless it is `dynamic`, the same `strings` mean the same text. */
+export interface Built {
+  readonly text: string
+  readonly values: readonly unknown[]
+  readonly oids: readonly number[]
+  strings: readonly string[]
+  dynamic: boolean
 }
 
 /** A query. It runs once, when it is first awaited. */
@@ -72,7 +81,7 @@ export interface Query extends Promise<unknown> {
   readonly connection?: Connection
   /** What the server has said so far. */
   readonly source: { readonly results: readonly QueryResult[] | null; readonly error: unknown } | null
-  build(): { readonly text: string; readonly values: readonly unknown[]; readonly oids: readonly number[] }
+  build(): Built
   cancel(): Promise<void>
   values(): this
   describe(): this
@@ -86,7 +95,6 @@ export interface Query extends Promise<unknown> {
 
 /** A pool has `reserve`, a transaction has `savepoint`, and a reserved connection has neither. */
 export interface Sql {
-  (strings: TemplateStringsArray, ...values: readonly unknown[]): Query
   readonly unsafe: (text: string, values?: readonly unknown[], options?: object) => Query
   readonly typed: (value: unknown, type: number) => unknown
   readonly reserve?: unknown
