@@ -22,28 +22,31 @@ export class KeyedItems {
   indexOf(key: unknown): number {
     const { keys } = this
     const last = keys.length - 1
-    if (last < 0 || (this.isAscending && follows(key, keys[last]))) return -1
-    if (keys[last] === key) return last
+    if (last < 0) return -1
+    const order = compare(key, keys[last])
+    if (order === 0) return last
+    if (order > 0 && this.isAscending) return -1
+    this.isAscending = false
     if (last < MOST_SEARCHED) return keys.indexOf(key)
     return (this.indexes ??= new Map(keys.map((each, index) => [each, index]))).get(key) ?? -1
   }
 
-  /** Gives the new item's index. */
+  /** Adds a NULL key, or one that `indexOf` has just not found. It gives the new item's index. */
   add(key: unknown, item: unknown): number {
     const index = this.keys.length
     this.keys[index] = key
     this.items[index] = item
-    this.isAscending &&= index === 0 || follows(key, this.keys[index - 1])
     this.indexes?.set(key, index)
     return index
   }
 }
 
-/** Whether a key comes after another. Strings go by their length first, as the digits of an `int8` do. */
-function follows(key: unknown, other: unknown): boolean {
-  if (typeof key === 'number') return typeof other === 'number' && key > other
-  if (typeof key !== 'string' || typeof other !== 'string') return false
-  return key.length === other.length ? key > other : key.length > other.length
+/** 0 for equal keys, and 1 if the first comes after the other. Strings go by length first, as an `int8`'s digits do. */
+function compare(key: unknown, other: unknown): number {
+  if (typeof key === 'number' && typeof other === 'number') return key > other ? 1 : key === other ? 0 : -1
+  if (key === other) return 0
+  if (typeof key !== 'string' || typeof other !== 'string') return -1
+  return (key.length === other.length ? key > other : key.length > other.length) ? 1 : -1
 }
 
 /** The rows that share a key: the first of them, and by slot the children from all of them. */
