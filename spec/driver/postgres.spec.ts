@@ -1,12 +1,13 @@
 // What only postgres.js has: templates and their modifiers, and other copies and versions of the module.
 import assert from 'node:assert/strict'
-import { cpSync, mkdtempSync, rmSync } from 'node:fs'
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type postgres from 'postgres'
 import oldPostgres from 'postgres-4.1'
 import { test } from 'uvu'
+import { postgresDriver } from '../../src/driver/postgres/driver.js'
 import { database, field, int, string } from '../../src/index.js'
 import { assertUsable, backendRunning, connect, db, one, schema, sql, url } from '../support/db.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
@@ -14,6 +15,38 @@ import { assertHas, leftOf, rightOf } from '../support/either.js'
 const n = field(int)
 const count = () => one('select count(*) from t', n)
 const insert = () => sql`insert into t values (${1})`
+const HUNDRED = "select n, 'row ' || n from generate_series(1, 100) n"
+const hundred = Array.from({ length: 100 }, (_, index) => [index + 1, `row ${index + 1}`])
+
+/** A pool from another copy of the module, whose connection's source may be changed. */
+async function poolOfCopy(change = (source: string) => source) {
+  const folder = mkdtempSync(join(tmpdir(), 'rowfold-copy-'))
+  cpSync('node_modules/postgres', folder, { recursive: true })
+  const connection = join(folder, 'src/connection.js')
+  writeFileSync(connection, change(readFileSync(connection, 'utf8')))
+  const copy = (await import(pathToFileURL(join(folder, 'src/index.js')).href)).default as typeof postgres
+  const pool = copy(url, { max: 1, connection: { search_path: schema } })
+  return { pool, end: () => pool.end().then(() => rmSync(folder, { recursive: true })) }
+}
+
+/** The cells that the driver hands over, and the number of arrays that they come in. */
+async function receive(pool: postgres.ISql, text: string, isScript = false) {
+  const cells: unknown[][] = []
+  const arrays = new Set<readonly unknown[]>()
+  const { error } = await postgresDriver(pool)!.run(
+    { text, values: [], isReused: true, isScript },
+    undefined,
+    {
+      start: () => undefined,
+      row: (row) => {
+        cells.push([...row])
+        arrays.add(row)
+      },
+    },
+  )
+  assert.equal(error, undefined)
+  return { cells, arrays: arrays.size }
+}
 
 test.before(async () => void (await sql`create table t (n int)`))
 test.before.each(async () => void (await sql`truncate t`))
@@ -71,10 +104,7 @@ test('postgres.js 4.1 is refused', async () => {
 })
 
 test('leaving a stream closes its cursor on another copy of postgres.js too', async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'rowfold-copy-'))
-  cpSync('node_modules/postgres', folder, { recursive: true })
-  const copy = (await import(pathToFileURL(join(folder, 'src/index.js')).href)).default as typeof postgres
-  const pool = copy(url, { max: 1, connection: { search_path: schema } })
+  const { pool, end } = await poolOfCopy()
   await sql`create sequence fetched`
   const takeOne = async (on: postgres.ISql) => {
     for await (const item of database(on).queryForStream(
@@ -87,8 +117,39 @@ test('leaving a stream closes its cursor on another copy of postgres.js too', as
   assert.deepEqual([await pool.begin(takeOne), await takeOne(pool)], [1, 11])
   assert.equal(await one('select last_value from fetched', n), 20)
   await assertUsable(database(pool))
-  await pool.end()
-  rmSync(folder, { recursive: true })
+  await end()
+})
+
+test('the rows of a long result share one array', async () => {
+  const { cells, arrays } = await receive(sql, HUNDRED)
+  assert.deepEqual(cells, hundred)
+  assert.equal(arrays, 34)
+})
+
+test('a postgres.js that reads its rows in another way goes on reading them', async () => {
+  const { pool, end } = await poolOfCopy((source) =>
+    source
+      .replace('fast(x, start + 7)', 'fast(x, start)')
+      .replace("['let l = 0']", "['let l = 0', 'i += 7']"),
+  )
+  assert.deepEqual(await receive(pool, HUNDRED), { cells: hundred, arrays: 100 })
+  await end()
+})
+
+test('a script gives the rows that follow a long result', async () => {
+  const { cells } = await receive(sql, `${HUNDRED}; select 'last'`, true)
+  assert.deepEqual(cells, [...hundred, ['last']])
+})
+
+test('a statement that is sent again takes values of other types, and names an undefined one', async () => {
+  const single = connect({ max: 1 })
+  const typeOf = (value: unknown) =>
+    database(single).queryForObject('select pg_typeof($1)::text', [value], field(string))()
+  for (let round = 0; round < 3; round++) {
+    assert.equal(rightOf(await typeOf(single.typed(1, 23))), 'integer')
+    assert.equal(rightOf(await typeOf(single.typed('1', 25))), 'text')
+    assertHas(leftOf(await typeOf(undefined)), { code: 'UNDEFINED_VALUE', message: /\$1/ })
+  }
 })
 
 test.run()

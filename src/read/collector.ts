@@ -1,7 +1,7 @@
 import { firstOf, type MappingError } from '../error/errors.js'
+import { keepShapesOf } from '../text/shapes.js'
 import { FAILED, type Bound, type ReadState, type Row } from './bound.js'
 import { ChunkedArray } from './fast/chunked-array.js'
-import { keepShapesOf } from './fast/shapes.js'
 import { thrownAt } from './faults.js'
 import { gather, readGroup } from './fold/groups.js'
 import { Group, KeyedItems } from './fold/keyed-items.js'
@@ -75,7 +75,7 @@ export class Collector<A> {
       for (let index = 0; index < items.length && !this.error; index++) {
         this.keep(readGroup(items[index], this.state))
         items[index] = undefined
-        this.state.onGrowth(ITEM_BYTES)
+        if (index % 64 === 63) this.state.onGrowth(64 * ITEM_BYTES)
       }
     } catch (cause) {
       this.error = thrownAt(this.state.row, cause)

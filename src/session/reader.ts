@@ -4,10 +4,10 @@ import { wrongEncoding } from '../driver/encoding.js'
 import type { DbError, ResultTooLarge } from '../error/errors.js'
 import type { Layout, Plan, Row } from '../read/bound.js'
 import { Collector, type CollectorOptions } from '../read/collector.js'
-import { keepShapesOf } from '../read/fast/shapes.js'
 import { errorOfColumns } from '../read/faults.js'
 import { ITEM_BYTES } from '../read/list.js'
 import { PlanCache } from '../read/plans.js'
+import { keepShapesOf } from '../text/shapes.js'
 import { isAscii } from '../text/strings.js'
 import { HeapWatch } from './heap.js'
 
@@ -65,15 +65,15 @@ export class ResultReader<A> implements Receiver {
     else this.held = { columns, rows: [] }
   }
 
-  row(row: Row): void {
+  row(row: Row, size = sizeOf(row)): void {
     const { collector, plan, encoding, held } = this
     if (this.error) return
     if ((held?.rows.length ?? collector.rowCount) >= this.options.maxRows)
       return this.stop(
         this.tooLarge(`more than ${this.options.maxRows} rows; use queryForStream, or raise maxRows`),
       )
-    if (this.outgrowsHeap(bytesOf(row))) return
-    if (!plan) return void held?.rows.push(row)
+    if (this.outgrowsHeap(ITEM_BYTES + size)) return
+    if (!plan) return void held?.rows.push([...row])
     if (encoding !== undefined && plan.bound.positions.some((at) => !isAscii(String(row[at]))))
       return this.stop(wrongEncoding(encoding))
     collector.add(plan.bound, row)
@@ -136,8 +136,8 @@ export class ResultReader<A> implements Receiver {
   }
 }
 
-function bytesOf(row: Row): number {
-  let bytes = ITEM_BYTES
+function sizeOf(row: Row): number {
+  let bytes = 0
   for (let at = 0; at < row.length; at++) {
     const cell = row[at]
     if (typeof cell === 'string') bytes += cell.length

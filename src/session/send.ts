@@ -65,7 +65,7 @@ export async function ask(
   const rows: (readonly unknown[])[] = []
   const { error } = await session.driver.run(statement, abort, {
     start: () => undefined,
-    row: (row) => void rows.push(row),
+    row: (row) => void rows.push([...row]),
   })
   return error ? session.fail(error) : rows
 }

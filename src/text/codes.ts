@@ -40,9 +40,14 @@ type Slice = (this: Buffer, start: number, end: number) => string
 // What `toString` calls after it has looked at its arguments, which takes it a third of the time.
 const { latin1Slice, utf8Slice } = Buffer.prototype as Record<'latin1Slice' | 'utf8Slice', Slice>
 
+/** The text of some bytes in UTF-8. */
+export function utf8At(bytes: Buffer, start: number, end: number): string {
+  return utf8Slice.call(bytes, start, end)
+}
+
 /** The text between two positions. */
 export function textAt({ bytes, encoding }: Codes, start: number, end: number): string {
-  return encoding === 'latin1' ? latin1Slice.call(bytes, start, end) : utf8Slice.call(bytes, start, end)
+  return encoding === 'latin1' ? latin1Slice.call(bytes, start, end) : utf8At(bytes, start, end)
 }
 
 /** Moves on from a position, four bytes at a time, while none is a quote, a backslash or a control character. */

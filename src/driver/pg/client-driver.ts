@@ -117,7 +117,7 @@ export class ClientDriver implements Driver {
     const types: (readonly unknown[])[] = []
     const looked = await this.run(script(typesQuery(unresolved)), abort, {
       start: () => undefined,
-      row: (row) => void types.push(row),
+      row: (row) => void types.push([...row]),
     })
     if (looked.error) return looked
     this.pool.learn(types)

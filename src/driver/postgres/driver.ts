@@ -22,6 +22,7 @@ import { copyStatement, foreignEncoding, garbling } from '../encoding.js'
 import { Turns } from '../turns.js'
 import { bystanders, cancel, cancelRunaway } from './cancel.js'
 import { endsConnection, failureOf } from './failure.js'
+import { LONG_RESULT, takeOverRows } from './long-result.js'
 import { poolOf, type Pool } from './pool.js'
 import { unsafe } from './query.js'
 import { templateOf } from './template.js'
@@ -84,7 +85,7 @@ class PostgresDriver implements Driver {
   ): Promise<Answer> {
     const query = this.queryOf(statement)
     const columns: Column[] = []
-    let hasRows = false
+    let rowCount = 0
     void query
       .values()
       .transform(false)
@@ -106,7 +107,7 @@ class PostgresDriver implements Driver {
       void Object.defineProperty(query, 'alone', { get: () => true, set: ignore })
     }
     void query.forEach((row) => {
-      if (!hasRows) {
+      if (rowCount++ === 0) {
         const { client_encoding, server_encoding } = query.connection?.parameters ?? {}
         receiver?.start(
           this.pool.columnsOf(columns),
@@ -114,12 +115,12 @@ class PostgresDriver implements Driver {
           foreignEncoding(client_encoding, server_encoding),
         )
       }
-      hasRows = true
       receiver?.row(row)
+      if (rowCount === LONG_RESULT && receiver) takeOverRows(query, columns, receiver)
     })
     return this.answerOf(query, abort, (answer) => {
       const wasHit =
-        answer.error?.code === '57014' && bystanders.has(query) && !hasRows && !answer.inTransaction
+        answer.error?.code === '57014' && bystanders.has(query) && rowCount === 0 && !answer.inTransaction
       return wasHit ? this.send(statement, abort, receiver) : answer
     })
   }

@@ -1,4 +1,5 @@
 // The parts of postgres.js 4.3 that rowfold uses. Its own declarations leave many of them out.
+import type { Buffer } from 'node:buffer'
 import type { Writable } from 'node:stream'
 import type { ISql, Parameter, PendingQuery } from 'postgres'
 
@@ -45,6 +46,15 @@ export interface Options {
   readonly connection: Partial<Record<string, string>>
   /** The settings that the server reported last, on any connection. */
   readonly parameters: Partial<Record<string, string>>
+}
+
+/** Makes an array of the cells of a row, which start at this position. */
+export type ReadRow = (bytes: Buffer, start: number) => unknown[]
+
+/** A request on a connection. `reader` is set by its first row. */
+export interface Sent {
+  readonly query: Query | null
+  reader?: { readonly array?: ReadRow | null } | undefined
 }
 
 /** The connection that a query was sent on. */

@@ -1,32 +1,37 @@
 // Sorts rows by key. An object with lists is read once all of its rows are in, so that converters and
 // setters run once, on complete lists. Any other is read at once, and its row is not kept.
 import type { MappingError } from '../../error/errors.js'
-import { FAILED, type Bound, type Reader, type Row, type ReadState } from '../bound.js'
+import { FAILED, type Bound, type List, type Reader, type Row, type ReadState } from '../bound.js'
 import { Group, type KeyedItems } from './keyed-items.js'
 
 /** Adds a row to the item with its key, and to that item's lists. A NULL key is an item of its own. */
 export function gather(keyed: KeyedItems, key: unknown, bound: Bound, row: Row, state: ReadState): void {
+  const { indexes } = state
+  const { lists } = bound
   let index = key === null ? -1 : keyed.indexOf(key)
-  if (index >= 0 && bound.lists.length === 0) return
-  if (keyed.isList) state.indexes.push(index < 0 ? keyed.items.length : index)
+  if (index >= 0 && lists.length === 0) return
+  if (keyed.isList) indexes[indexes.length] = index < 0 ? keyed.items.length : index
   if (index < 0) index = keyed.add(key, itemOf(bound, row, state))
-  const group = keyed.items[index]
-  if (key !== null && group instanceof Group) {
-    for (const { slot, keyOf, child, isList } of bound.lists) {
-      const childKey = keyOf(row)
-      if (childKey !== null)
-        gather(group.childrenAt(slot) ?? group.open(slot, isList), childKey, child, row, state)
-    }
+  if (lists.length > 0 && key !== null) gatherChildren(keyed.items[index], lists, row, state)
+  if (keyed.isList) indexes.pop()
+}
+
+function gatherChildren(group: unknown, lists: readonly List[], row: Row, state: ReadState): void {
+  if (!(group instanceof Group)) return
+  for (let n = 0; n < lists.length; n++) {
+    const { slot, keyOf, child, isList } = lists[n] as List
+    const key = keyOf(row)
+    if (key !== null) gather(group.childrenAt(slot) ?? group.open(slot, isList), key, child, row, state)
   }
-  if (keyed.isList) state.indexes.pop()
 }
 
 function itemOf({ read, lists }: Bound, row: Row, state: ReadState): unknown {
   // After one fault the rest waits, since wording a fault for each of a million rows would be wasted.
-  if (lists.length > 0 || state.holdsFaults) return new Group(read, row, state.row)
+  if (lists.length > 0 || state.holdsFaults) return new Group(read, [...row], state.row)
   const count = state.faults.length
   const value = read(row, state)
-  if (value !== FAILED) return value
+  // V8 compares values of mixed types slowly, so the type is tested first.
+  if (typeof value !== 'symbol' || value !== FAILED) return value
   state.holdsFaults = true
   return new Group(replaying(state.faults.splice(count)), [], state.row)
 }
