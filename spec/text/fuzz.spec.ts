@@ -83,18 +83,25 @@ function plain(value: JsonValue): unknown {
   return isArray ? entries.map(([, item]) => item) : Object.fromEntries(entries)
 }
 
+function agreesWithJsonParse(text: string): void {
+  const parsed = parseJson(text)
+  assert.deepEqual(
+    parsed instanceof Refusal ? E.left(0) : E.right(plain(parsed)),
+    E.tryCatch(
+      () => JSON.parse(text),
+      () => 0,
+    ),
+  )
+}
+
 test('the JSON parser takes what JSON.parse takes, and finds the same in it', () => {
-  const property = fc.property(near(fc.json()), (text) => {
-    const parsed = parseJson(text)
-    assert.deepEqual(
-      parsed instanceof Refusal ? E.left(0) : E.right(plain(parsed)),
-      E.tryCatch(
-        () => JSON.parse(text),
-        () => 0,
-      ),
-    )
-  })
-  fc.assert(property, SEEDED)
+  fc.assert(fc.property(near(fc.json()), agreesWithJsonParse), SEEDED)
+})
+
+test('the JSON parser agrees with JSON.parse on a string or a number that is cut off anywhere', () => {
+  const strings = ['"plain text of some length"', '"a\\"b\\\\c\\u00e9\\n"', '"é€ and \t"']
+  for (const whole of [...strings, '-0.5e-3', '--1', '-01', '-12345678901234567'])
+    for (let end = 0; end <= whole.length; end++) agreesWithJsonParse(whole.slice(0, end))
 })
 
 test('a mapper finds in a document what it finds in the result of JSON.parse, whatever it read before', () => {

@@ -1,29 +1,34 @@
 // Text as bytes. A scanner reads these in a third of the time of `charCodeAt`, and a string that is made of
 // them does not keep the whole text alive, as a slice would.
 import { Buffer } from 'node:buffer'
+import { SHORTEST_VIEW } from './strings.js'
 
 /** A text's bytes, with a 0 after them. The buffer may go on past that. */
 export interface Codes {
+  readonly text: string
   readonly bytes: Buffer
   readonly view: DataView
   readonly size: number
   readonly encoding: 'latin1' | 'utf8'
 }
 
+/** Room for the 0, and to read four bytes from there. */
+const PADDING = 4
 /** Fresh memory is slow to fill, so a buffer of up to this size is used again. */
 const LARGEST_SPARE = 2 ** 20
-let spare: Codes | undefined
+let spare: Pick<Codes, 'bytes' | 'view'> | undefined
 
 /** The bytes of a text that has no lone surrogate. Latin-1 is used where it serves, since that is a plain copy. */
 export function codesOf(text: string): Codes {
   const encoding = /[\u0100-\uffff]/.test(text) ? 'utf8' : 'latin1'
   const size = Buffer.byteLength(text, encoding)
-  const reused = spare && size < spare.bytes.length ? spare : undefined
+  const reused = spare && size + PADDING <= spare.bytes.length ? spare : undefined
   if (reused) spare = undefined
-  const bytes = reused?.bytes ?? Buffer.allocUnsafe(size + 1)
+  const bytes = reused?.bytes ?? Buffer.allocUnsafe(size + PADDING)
   bytes.write(text, 0, size, encoding)
   bytes[size] = 0
   return {
+    text,
     bytes,
     view: reused?.view ?? new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
     size,
@@ -32,8 +37,8 @@ export function codesOf(text: string): Codes {
 }
 
 /** Offers codes that nothing reads any more to the next text. */
-export function recycle(codes: Codes): void {
-  if (codes.bytes.length <= LARGEST_SPARE) spare = codes
+export function recycle({ bytes, view }: Codes): void {
+  if (bytes.length <= LARGEST_SPARE) spare = { bytes, view }
 }
 
 type Slice = (this: Buffer, start: number, end: number) => string
@@ -46,21 +51,21 @@ export function utf8At(bytes: Buffer, start: number, end: number): string {
 }
 
 /** The text between two positions. */
-export function textAt({ bytes, encoding }: Codes, start: number, end: number): string {
-  return encoding === 'latin1' ? latin1Slice.call(bytes, start, end) : utf8At(bytes, start, end)
+export function textAt({ text, bytes, encoding }: Codes, start: number, end: number): string {
+  if (encoding === 'utf8') return utf8At(bytes, start, end)
+  return end - start < SHORTEST_VIEW ? text.slice(start, end) : latin1Slice.call(bytes, start, end)
 }
 
-/** Moves on from a position, four bytes at a time, while none is a quote, a backslash or a control character. */
-export function skipPlain({ view, size }: Codes, start: number): number {
-  let at = start
-  for (; at + 4 <= size; at += 4) {
+/** The position of the next quote, backslash or control character. The 0 after the text is one of those. */
+export function plainEnd({ view }: Codes, start: number): number {
+  for (let at = start; ; at += 4) {
     const four = view.getInt32(at, true)
-    // A byte's top bit turns on where subtracting makes it borrow.
+    // A byte's top bit turns on where subtracting makes it borrow. The lowest such bit is the first match.
     const borrows =
       (four - 0x20202020) | ((four ^ 0x22222222) - 0x01010101) | ((four ^ 0x5c5c5c5c) - 0x01010101)
-    if ((borrows & ~four & 0x80808080) !== 0) break
+    const matches = borrows & ~four & 0x80808080
+    if (matches !== 0) return at + ((31 - Math.clz32(matches & -matches)) >> 3)
   }
-  return at
 }
 
 /** A run of bytes, packed four to a number so that they are compared at one go. The last number may overlap. */

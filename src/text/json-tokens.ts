@@ -1,5 +1,5 @@
 // The strings, numbers and words of JSON. Unlike `JSON.parse`, it keeps a number's digits.
-import { codesOf, hasWordAt, recycle, skipPlain, textAt, wordAt, type Codes, type Word } from './codes.js'
+import { codesOf, hasWordAt, plainEnd, recycle, textAt, wordAt, type Codes, type Word } from './codes.js'
 import { millisAt, TIME_LENGTH } from './json-time.js'
 import { nearestDouble, SAFE_DIGITS } from './number.js'
 import { Refusal } from './refusal.js'
@@ -99,28 +99,32 @@ export class JsonTokens {
   }
 
   protected string(): string {
-    const start = this.at
-    if (this.skipString()) return JSON.parse(this.slice(start, this.at)) as string
-    return this.slice(start + 1, this.at - 1)
+    const start = this.at + 1
+    const end = plainEnd(this.codes, start)
+    if (this.bytes[end] !== QUOTE) return this.escapedString()
+    this.at = end + 1
+    return textAt(this.codes, start, end)
   }
 
-  /** Tells whether the string has escapes. */
-  protected skipString(): boolean {
-    const { bytes } = this
-    let hasEscapes = false
-    for (let at = skipPlain(this.codes, this.at + 1); ; at++) {
-      const code = bytes[at] as number
-      if (code === QUOTE) {
-        this.at = at + 1
-        return hasEscapes
-      }
-      if (!(code >= SPACE)) throw new JsonError()
-      if (code === BACKSLASH) {
-        hasEscapes = true
-        if (!ONE_LETTER_ESCAPES.includes(bytes[++at] as number) && !this.isUnicodeEscape(at))
-          throw new JsonError()
-      }
-    }
+  private escapedString(): string {
+    const start = this.at
+    this.skipString()
+    return JSON.parse(this.slice(start, this.at)) as string
+  }
+
+  protected skipString(): void {
+    this.at = plainEnd(this.codes, this.at + 1)
+    while (this.code() !== QUOTE) this.skipEscape()
+    this.at++
+  }
+
+  /** Moves past an escape and the plain text after it. */
+  private skipEscape(): void {
+    const letter = this.at + 1
+    if (this.code() !== BACKSLASH) throw new JsonError()
+    if (!ONE_LETTER_ESCAPES.includes(this.bytes[letter] as number) && !this.isUnicodeEscape(letter))
+      throw new JsonError()
+    this.at = plainEnd(this.codes, letter + 1)
   }
 
   private isUnicodeEscape(at: number): boolean {
@@ -129,16 +133,22 @@ export class JsonTokens {
 
   protected number(): number | JsonNumber {
     const { bytes, at: start } = this
-    const isNegative = bytes[start] === MINUS
-    const first = isNegative ? ++this.at : start
-    const digits = this.digits()
-    const length = this.at - first
-    if (length > 1 && bytes[first] === ZERO) throw new JsonError()
+    if (bytes[start] === MINUS) return this.negative()
+    const whole = this.digits()
+    const length = this.at - start
+    if (length > 1 && bytes[start] === ZERO) throw new JsonError()
     const code = this.code()
-    const isWhole = code !== DOT && code !== LOWER_E && code !== UPPER_E
-    if (isWhole && length <= SAFE_DIGITS && (!isNegative || digits > 0)) return isNegative ? -digits : digits
-    const value = this.fraction(length <= SAFE_DIGITS ? digits : NaN)
-    return new JsonNumber(this, start, this.at, isNegative ? -value : value)
+    if (length <= SAFE_DIGITS && code !== DOT && code !== LOWER_E && code !== UPPER_E) return whole
+    const value = this.fraction(length <= SAFE_DIGITS ? whole : NaN)
+    return new JsonNumber(this, start, this.at, value)
+  }
+
+  private negative(): number | JsonNumber {
+    const start = this.at++
+    if (this.code() === MINUS) throw new JsonError()
+    const size = this.number()
+    if (typeof size === 'number' && size > 0) return -size
+    return new JsonNumber(this, start, this.at, typeof size === 'number' ? -size : -size.double)
   }
 
   /** Reads what follows a number's whole part, and gives the nearest double or `NaN`. */
@@ -177,12 +187,13 @@ export class JsonTokens {
 
   /** Skips white space, and gives the next character. */
   protected peek(): number {
-    let code = this.code()
-    while (code <= SPACE && isSpace(code)) {
-      this.at++
-      code = this.code()
-    }
-    return code
+    const code = this.code()
+    return code > SPACE ? code : this.skipSpace()
+  }
+
+  private skipSpace(): number {
+    while (isSpace(this.code())) this.at++
+    return this.code()
   }
 }
 

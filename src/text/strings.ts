@@ -1,5 +1,5 @@
 /** V8 copies a shorter slice by itself. */
-const SHORTEST_VIEW = 13
+export const SHORTEST_VIEW = 13
 
 /** A copy of a slice. V8 makes a slice a view of its whole source, which then cannot be collected. */
 export function detached(slice: string): string {
