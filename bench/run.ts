@@ -9,6 +9,7 @@ import { against, converting, onClosures, pool, sql, warmUp } from './setup.js'
 // Only now: a peer that loaded beside setup.js could find code generation forbidden too.
 const { list, pg, wide, fold, objects } = await import('./lists.js')
 const { json, jsonb, aggregated, shapes } = await import('./documents.js')
+const { medium } = await import('./medium.js')
 const { single, rebuilt } = await import('./single.js')
 const { insertAll, insert } = await import('./writes.js')
 const { stream } = await import('./streams.js')
@@ -23,6 +24,7 @@ const WORKLOADS: Record<string, () => Promise<Timing[] | void>> = {
   jsonb,
   aggregated,
   shapes,
+  medium,
   stream,
   insertAll,
   insert,
