@@ -6,14 +6,13 @@ import { Group, type KeyedItems } from './keyed-items.js'
 
 /** Adds a row to the item with its key, and to that item's lists. A NULL key is an item of its own. */
 export function gather(keyed: KeyedItems, key: unknown, bound: Bound, row: Row, state: ReadState): void {
-  const { indexes } = state
-  const { lists } = bound
+  if (bound.lists.length === 0) return gatherLeaf(keyed, key, bound, row, state)
   let index = key === null ? -1 : keyed.indexOf(key)
-  if (index >= 0 && lists.length === 0) return
-  if (keyed.isList) indexes[indexes.length] = index < 0 ? keyed.items.length : index
-  if (index < 0) index = keyed.add(key, itemOf(bound, row, state))
-  if (lists.length > 0 && key !== null) gatherChildren(keyed.items[index], lists, row, state)
-  if (keyed.isList) indexes.pop()
+  if (index < 0) index = keyed.add(key, new Group(bound.read, [...row], state.row))
+  if (key === null) return
+  if (keyed.isList) state.indexes.push(index)
+  gatherChildren(keyed.items[index], bound.lists, row, state)
+  if (keyed.isList) state.indexes.pop()
 }
 
 function gatherChildren(group: unknown, lists: readonly List[], row: Row, state: ReadState): void {
@@ -21,13 +20,25 @@ function gatherChildren(group: unknown, lists: readonly List[], row: Row, state:
   for (let n = 0; n < lists.length; n++) {
     const { slot, keyOf, child, isList } = lists[n] as List
     const key = keyOf(row)
-    if (key !== null) gather(group.childrenAt(slot) ?? group.open(slot, isList), key, child, row, state)
+    if (key === null) continue
+    const keyed = group.childrenAt(slot) ?? group.open(slot, isList)
+    // Most children are leaves, and V8 would not inline the recursive call.
+    if (child.lists.length === 0) gatherLeaf(keyed, key, child, row, state)
+    else gather(keyed, key, child, row, state)
   }
 }
 
-function itemOf({ read, lists }: Bound, row: Row, state: ReadState): unknown {
+/** A leaf has no lists, so its first row is all that it needs. */
+function gatherLeaf(keyed: KeyedItems, key: unknown, { read }: Bound, row: Row, state: ReadState): void {
+  if (key !== null && keyed.indexOf(key) >= 0) return
+  if (keyed.isList) state.indexes.push(keyed.items.length)
+  keyed.add(key, readLeaf(read, row, state))
+  if (keyed.isList) state.indexes.pop()
+}
+
+function readLeaf(read: Reader, row: Row, state: ReadState): unknown {
   // After one fault the rest waits, since wording a fault for each of a million rows would be wasted.
-  if (lists.length > 0 || state.holdsFaults) return new Group(read, [...row], state.row)
+  if (state.holdsFaults) return new Group(read, [...row], state.row)
   const count = state.faults.length
   const value = read(row, state)
   // V8 compares values of mixed types slowly, so the type is tested first.
