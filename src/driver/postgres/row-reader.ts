@@ -24,14 +24,16 @@ class LastCell {
   /** Remembers a cell, and tells whether the one before was the same. The last four bytes may overlap. */
   repeats(view: DataView, header: number, end: number): boolean {
     const { packs } = this
-    let difference = 0
-    for (let at = header, n = 0; at < end; at += 4, n++) {
-      const four = view.getInt32(Math.min(at, end - 4))
-      difference |= four ^ (packs[n] as number)
-      packs[n] = four
-    }
-    this.misses = difference === 0 ? 0 : this.misses + 1
-    return difference === 0
+    const last = end - 4
+    let at = header
+    let n = 0
+    for (; at < last && view.getInt32(at, true) === packs[n]; at += 4) n++
+    const isSame = at >= last && view.getInt32(last, true) === packs[n]
+    this.misses = isSame ? 0 : this.misses + 1
+    if (isSame) return true
+    for (; at < last; at += 4) packs[n++] = view.getInt32(at, true)
+    packs[n] = view.getInt32(last, true)
+    return false
   }
 }
 
@@ -58,11 +60,13 @@ export class RowReader {
 
   /** Reads the row whose cells start at this position. */
   read(bytes: Buffer, start: number): unknown[] {
-    if (bytes !== this.bytes) this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
-    this.bytes = bytes
+    if (bytes !== this.bytes) {
+      this.bytes = bytes
+      this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+    }
     const { types, row, view } = this
     let end = start
-    for (let position = 0; position < types.length; position++) {
+    for (let position = 0; position < row.length; position++) {
       const length = view.getInt32(end)
       const at = end + HEADER
       const type = types[position]
@@ -83,12 +87,13 @@ export class RowReader {
   }
 }
 
+/** It counts in 32 bits, in which the smallest `int4` wraps around to itself. */
 function integerAt(bytes: Buffer, start: number, end: number): number {
   const isNegative = bytes[start] === MINUS
   let value = 0
   for (let at = isNegative ? start + 1 : start; at < end; at++)
-    value = value * 10 + ((bytes[at] as number) - ZERO)
-  return isNegative ? -value : value
+    value = (Math.imul(value, 10) + (bytes[at] as number) - ZERO) | 0
+  return isNegative ? -value | 0 : value
 }
 
 keepShapesOf(new RowReader(new Uint32Array(1), { row: () => undefined }))
