@@ -1,4 +1,4 @@
-// Results of 1,000 rows. They die young, so the garbage that rowfold saves on a long result gains it nothing.
+// Results of 1,000 rows, a size that applications often read. Their ratios can differ from those of long results.
 import type { Row } from 'postgres'
 import type { Mapper } from 'rowfold'
 import { mapperOfTeam, storeDocuments, teamsByHand } from './documents.js'
