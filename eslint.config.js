@@ -2,20 +2,27 @@ import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import typescript from 'typescript-eslint'
 
+const CORE = ['base', 'error', 'text', 'json', 'column']
+const MAPPING = [...CORE, 'tree', 'read', 'write', 'mapper']
+
 /** The folders of src, each with those that it may import. */
 const LAYERS = {
-  error: [],
-  text: ['error'],
-  column: ['error', 'text'],
-  tree: ['error', 'text', 'column'],
-  read: ['error', 'text', 'column', 'tree'],
-  write: ['error', 'text', 'column', 'tree', 'read'],
-  mapper: ['error', 'text', 'column', 'tree', 'read'],
-  class: ['error', 'text', 'column', 'tree', 'mapper'],
-  driver: ['error', 'text', 'column'],
-  session: ['error', 'text', 'column', 'tree', 'read', 'write', 'driver'],
-  table: ['error', 'text', 'column', 'tree', 'read', 'write', 'mapper', 'driver', 'session'],
-  database: ['error', 'text', 'column', 'tree', 'read', 'write', 'mapper', 'driver', 'session', 'table'],
+  base: [],
+  error: ['base'],
+  text: ['base', 'error'],
+  json: ['base', 'error', 'text'],
+  column: CORE,
+  tree: CORE,
+  read: [...CORE, 'tree'],
+  write: [...CORE, 'tree', 'read'],
+  mapper: [...CORE, 'tree', 'read'],
+  class: [...CORE, 'tree', 'mapper'],
+  driver: CORE,
+  session: [...MAPPING, 'driver'],
+  catalog: [...MAPPING, 'driver', 'session'],
+  query: [...MAPPING, 'driver', 'session', 'catalog'],
+  table: [...MAPPING, 'driver', 'session', 'catalog', 'query'],
+  database: [...MAPPING, 'driver', 'session', 'catalog', 'query', 'table'],
 }
 
 const restrict = (files, ...patterns) => ({

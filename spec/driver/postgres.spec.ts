@@ -7,7 +7,6 @@ import { pathToFileURL } from 'node:url'
 import type postgres from 'postgres'
 import oldPostgres from 'postgres-4.1'
 import { test } from 'uvu'
-import { postgresDriver } from '../../src/driver/postgres/driver.js'
 import { database, field, int, string } from '../../src/index.js'
 import { assertUsable, backendRunning, connect, db, one, schema, sql, url } from '../support/db.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
@@ -15,8 +14,6 @@ import { assertHas, leftOf, rightOf } from '../support/either.js'
 const n = field(int)
 const count = () => one('select count(*) from t', n)
 const insert = () => sql`insert into t values (${1})`
-const HUNDRED = "select n, 'row ' || n from generate_series(1, 100) n"
-const hundred = Array.from({ length: 100 }, (_, index) => [index + 1, `row ${index + 1}`])
 
 /** A pool from another copy of the module, whose connection's source may be changed. */
 async function poolOfCopy(change = (source: string) => source) {
@@ -27,25 +24,6 @@ async function poolOfCopy(change = (source: string) => source) {
   const copy = (await import(pathToFileURL(join(folder, 'src/index.js')).href)).default as typeof postgres
   const pool = copy(url, { max: 1, connection: { search_path: schema } })
   return { pool, end: () => pool.end().then(() => rmSync(folder, { recursive: true })) }
-}
-
-/** The cells that the driver hands over, and the number of arrays that they come in. */
-async function receive(pool: postgres.ISql, text: string, isScript = false) {
-  const cells: unknown[][] = []
-  const arrays = new Set<readonly unknown[]>()
-  const { error } = await postgresDriver(pool)!.run(
-    { text, values: [], isReused: true, isScript },
-    undefined,
-    {
-      start: () => undefined,
-      row: (row) => {
-        cells.push([...row])
-        arrays.add(row)
-      },
-    },
-  )
-  assert.equal(error, undefined)
-  return { cells, arrays: arrays.size }
 }
 
 test.before(async () => void (await sql`create table t (n int)`))
@@ -118,27 +96,6 @@ test('leaving a stream closes its cursor on another copy of postgres.js too', as
   assert.equal(await one('select last_value from fetched', n), 20)
   await assertUsable(database(pool))
   await end()
-})
-
-test('the rows of a long result share one array', async () => {
-  const { cells, arrays } = await receive(sql, HUNDRED)
-  assert.deepEqual(cells, hundred)
-  assert.equal(arrays, 34)
-})
-
-test('a postgres.js that reads its rows in another way goes on reading them', async () => {
-  const { pool, end } = await poolOfCopy((source) =>
-    source
-      .replace('fast(x, start + 7)', 'fast(x, start)')
-      .replace("['let l = 0']", "['let l = 0', 'i += 7']"),
-  )
-  assert.deepEqual(await receive(pool, HUNDRED), { cells: hundred, arrays: 100 })
-  await end()
-})
-
-test('a script gives the rows that follow a long result', async () => {
-  const { cells } = await receive(sql, `${HUNDRED}; select 'last'`, true)
-  assert.deepEqual(cells, [...hundred, ['last']])
 })
 
 test('a statement that is sent again takes values of other types, and names an undefined one', async () => {

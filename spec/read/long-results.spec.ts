@@ -1,4 +1,4 @@
-// After its first rows, a result of postgres.js is read in another way, and all of its rows share one array.
+// Long results, whose rows the drivers read with compiled code after the first few.
 import assert from 'node:assert/strict'
 import fc from 'fast-check'
 import { pipe } from 'fp-ts/lib/function.js'

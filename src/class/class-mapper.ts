@@ -1,5 +1,5 @@
 import { aKind, kindOf } from '../column/values.js'
-import { misspeltOption } from '../error/suggest.js'
+import { misspeltOption } from '../base/suggest.js'
 import type { CellReader } from '../mapper/cell-reader.js'
 import { mapperOf, type Mapper } from '../mapper/mapper.js'
 import type { SetterName } from '../mapper/properties.js'

@@ -1,7 +1,7 @@
 // Finds out which properties of a class can be filled, and how.
 import { types } from 'node:util'
-import { loosely } from '../error/suggest.js'
-import { BoundedMap } from '../text/bounded-map.js'
+import { loosely } from '../base/suggest.js'
+import { BoundedMap } from '../base/bounded-map.js'
 import type { Setter } from '../tree/node.js'
 import { getterOf } from '../tree/property.js'
 import { instantiate, lineageOf, Skip, type Annotations, type Note } from './decorators.js'

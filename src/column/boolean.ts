@@ -1,4 +1,4 @@
-import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { columnType, type ColumnType } from './column-type.js'
 
 const NOT_A_BOOLEAN = new Refusal('text that is not a boolean')

@@ -1,5 +1,5 @@
 import { isHex, parseBytes, printBytes } from '../text/bytes.js'
-import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { asJsonString, columnType, type ColumnType } from './column-type.js'
 
 const OTHER_TEXT = new Refusal(

@@ -1,5 +1,5 @@
-import { Refusal, WRONG_KIND } from '../text/refusal.js'
-import { isStorable } from '../text/strings.js'
+import { Refusal, WRONG_KIND } from '../error/refusal.js'
+import { isStorable } from '../base/strings.js'
 import type { Family, SqlType } from './sql-types.js'
 
 /** Carries an output type for the compiler. It does not exist at run time. */

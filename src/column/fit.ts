@@ -3,7 +3,7 @@
 import { Buffer } from 'node:buffer'
 import { elementsIn } from '../text/array.js'
 import { parseDecimal } from '../text/digits.js'
-import { Refusal } from '../text/refusal.js'
+import { Refusal } from '../error/refusal.js'
 import { parseMoment } from '../text/time.js'
 import type { TargetColumn } from './column-type.js'
 import { lowerCaseUUID } from './text.js'

@@ -1,7 +1,7 @@
 import { canonicalNumber, parseDecimal, toBigInt } from '../text/digits.js'
-import { JsonNumber } from '../text/json-tokens.js'
+import { JsonNumber } from '../json/tokens.js'
 import { fastDouble } from '../text/number.js'
-import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { columnType, identity, type ColumnType } from './column-type.js'
 import { digitsOf } from './values.js'
 

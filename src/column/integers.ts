@@ -1,7 +1,7 @@
 import { parseDecimal, toBigInt } from '../text/digits.js'
-import { JsonNumber } from '../text/json-tokens.js'
+import { JsonNumber } from '../json/tokens.js'
 import { bigIntOf, fastWhole } from '../text/number.js'
-import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { columnType, type ColumnType } from './column-type.js'
 import { MAY_BE_ROUNDED } from './values.js'
 

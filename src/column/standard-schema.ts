@@ -1,6 +1,6 @@
 // Lets a validator of Zod, Valibot, ArkType or any other Standard Schema library stand for a column type.
 import { MOST_FAULTS } from '../error/errors.js'
-import { Flaw, Issues, type Issue } from '../text/refusal.js'
+import { Flaw, Issues, type Issue } from '../error/refusal.js'
 import type { Scalar } from './column-type.js'
 import { validating } from './validator.js'
 

@@ -1,5 +1,5 @@
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
-import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { columnType, identity, readingText, writingText, type ColumnType } from './column-type.js'
 
 /** Text, an enum, a `uuid`, or a type that JavaScript has no value for, such as `interval` or `inet`. */

@@ -1,4 +1,4 @@
-import { Refusal, WRONG_KIND } from '../text/refusal.js'
+import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { fastMillis, formatDate, formatMoment, parseMoment, serverForm } from '../text/time.js'
 import {
   asJsonString,

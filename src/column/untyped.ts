@@ -1,5 +1,5 @@
-import { Refusal, Thrown, WRONG_KIND } from '../text/refusal.js'
-import { isStorable } from '../text/strings.js'
+import { Refusal, Thrown, WRONG_KIND } from '../error/refusal.js'
+import { isStorable } from '../base/strings.js'
 import {
   columnType,
   DriverValue,

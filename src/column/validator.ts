@@ -1,6 +1,6 @@
 // Makes a column type of another library's validator.
 import type { Path } from '../error/errors.js'
-import { Issues, Refusal, Thrown } from '../text/refusal.js'
+import { Issues, Refusal, Thrown } from '../error/refusal.js'
 import { identity, type DriverValue, type Scalar } from './column-type.js'
 import { NOT_PLAIN, PLAIN } from './fractions.js'
 import { jsonOf, untyped } from './untyped.js'

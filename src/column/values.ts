@@ -2,9 +2,9 @@
 import { Buffer } from 'node:buffer'
 import { isDeepStrictEqual } from 'node:util'
 import { parseDecimal } from '../text/digits.js'
-import { JsonContainer } from '../text/json.js'
-import { JsonNumber } from '../text/json-tokens.js'
-import { Refusal } from '../text/refusal.js'
+import { JsonContainer } from '../json/json.js'
+import { JsonNumber } from '../json/tokens.js'
+import { Refusal } from '../error/refusal.js'
 
 /** A value's kind, for an error: `'string'`, `'array'`, `'Date'`, `'NULL'` and the like. */
 export function kindOf(value: unknown): string {

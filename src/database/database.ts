@@ -16,12 +16,12 @@ import { TableSpec } from '../table/table.js'
 import type { Database, PromiseDatabase } from './api.js'
 import { callOf, type Call } from './call.js'
 import { promisesOf } from './promises.js'
-import { Cursor } from '../session/cursor.js'
-import { checkOf, listOf, type Size } from '../session/rows.js'
+import { Cursor } from '../query/cursor.js'
+import { checkOf, listOf, type Size } from '../query/rows.js'
 import { obstacleIn, runIfAllowed, Session, type Context } from '../session/session.js'
-import { Stream } from '../session/stream.js'
+import { Stream } from '../query/stream.js'
 import { transact } from '../session/transaction.js'
-import { batchOf, setsOf, updateOf } from '../session/updates.js'
+import { batchOf, setsOf, updateOf } from '../query/updates.js'
 
 /** The options of `database`. */
 export interface DatabaseOptions {

@@ -44,11 +44,8 @@ export interface ResultColumn {
 export interface Receiver {
   /** Comes before the first row. `cancel` asks the server to stop, and `encoding` is set unless it is UTF-8. */
   start(columns: readonly ResultColumn[], cancel: () => void, encoding: string | undefined): void
-  /**
-   * NULL is `null`. The driver may fill the same array with the next row, so a receiver keeps only a copy.
-   * `size` is the row's length in bytes, where the driver knows it.
-   */
-  row(cells: readonly unknown[], size?: number): void
+  /** NULL is `null`. */
+  row(cells: readonly unknown[]): void
   /** Makes the statement a cursor, which waits after each full batch until `pause` says whether to go on. */
   readonly batches?: { readonly size: number; readonly pause: () => Promise<boolean> } | undefined
 }

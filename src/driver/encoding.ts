@@ -1,7 +1,7 @@
 // The drivers send and read UTF-8, whatever `client_encoding` is. Under any other, only ASCII survives.
 import type { QueryFailed } from '../error/errors.js'
-import { refusal } from '../error/failure.js'
-import { isAscii } from '../text/strings.js'
+import { ownFailure } from '../error/failure.js'
+import { isAscii } from '../base/strings.js'
 import type { Statement } from './driver.js'
 
 /** The value of `client_encoding`, unless text is safe under it. With `SQL_ASCII` the server converts nothing. */
@@ -14,7 +14,7 @@ export function foreignEncoding(client: string | undefined, server: string | und
 
 /** The error for text that this `client_encoding` would garble. */
 export function wrongEncoding(encoding: string): QueryFailed {
-  return refusal(
+  return ownFailure(
     'UNSUPPORTED_ENCODING',
     `client_encoding is ${encoding}, which would garble text that is not ASCII; set it to UTF8`,
   )

@@ -4,7 +4,7 @@ import type { Driver } from '../driver/driver.js'
 import { pgDriver } from '../driver/pg/pool-driver.js'
 import type { PgInstance } from '../driver/pg/types.js'
 import type { QueryFailed } from '../error/errors.js'
-import { refusal } from '../error/failure.js'
+import { ownFailure } from '../error/failure.js'
 
 /**
  * Wraps a `Pool`, a pool's client or a `Client` of node-postgres. It never ends it, and leaves its parsers alone.
@@ -18,8 +18,8 @@ export function database(client: PgInstance, options?: { readonly maxRows?: numb
 
 function driverOf(client: unknown): Driver | QueryFailed {
   if (client instanceof Promise)
-    return refusal('UNSUPPORTED_DRIVER', 'database got a promise; await the client first')
+    return ownFailure('UNSUPPORTED_DRIVER', 'database got a promise; await the client first')
   const message =
     "database from 'rowfold/pg' takes a Pool or a Client of pg 8; for postgres.js, import it from 'rowfold'"
-  return pgDriver(client) ?? refusal('UNSUPPORTED_DRIVER', message)
+  return pgDriver(client) ?? ownFailure('UNSUPPORTED_DRIVER', message)
 }

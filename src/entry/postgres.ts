@@ -4,7 +4,7 @@ import type { Driver } from '../driver/driver.js'
 import { postgresDriver } from '../driver/postgres/driver.js'
 import type { PostgresInstance } from '../driver/postgres/types.js'
 import type { QueryFailed } from '../error/errors.js'
-import { refusal } from '../error/failure.js'
+import { ownFailure } from '../error/failure.js'
 
 /**
  * Wraps a postgres.js pool, transaction or reserved connection, which it never changes or ends.
@@ -19,8 +19,8 @@ export function database(sql: PostgresInstance, options?: { readonly maxRows?: n
 
 function driverOf(sql: unknown): Driver | QueryFailed {
   if (sql instanceof Promise)
-    return refusal('UNSUPPORTED_DRIVER', 'database got a promise; await the connection first')
+    return ownFailure('UNSUPPORTED_DRIVER', 'database got a promise; await the connection first')
   const message =
     "database takes an instance of postgres.js 4.3 or later, as in database(postgres(url)); for node-postgres, import it from 'rowfold/pg'"
-  return postgresDriver(sql) ?? refusal('UNSUPPORTED_DRIVER', message)
+  return postgresDriver(sql) ?? ownFailure('UNSUPPORTED_DRIVER', message)
 }

@@ -110,8 +110,8 @@ export interface ResultTooLarge extends Failure {
 /** Why a `Database` method failed. */
 export type DbError = MappingError | QueryFailed | IncorrectResultSize | ResultTooLarge
 
-/** Copies an error with some properties changed. `value` and `cause` become hidden from logs. */
-export function hideValues<E extends object, Changes extends object>(
+/** Copies an error with some properties changed. In the copy, `value` and `cause` are hidden from logs. */
+export function copyError<E extends object, Changes extends object>(
   error: E,
   changes?: Changes,
 ): E & Changes {
@@ -125,7 +125,7 @@ export function hideValues<E extends object, Changes extends object>(
 
 /** The error with this outcome, if there is one. */
 export function withOutcome<E extends DbError>(error: E, outcome: Outcome | undefined): E {
-  return outcome ? hideValues(error, { outcome }) : error
+  return outcome ? copyError(error, { outcome }) : error
 }
 
 /** One error reports at most this many faults. */
@@ -139,7 +139,7 @@ export function firstOf(faults: readonly MappingError[]): MappingError {
   const ofRow = faults.filter((fault) => fault.row === first.row)
   const distinct = new Map(ofRow.map((fault) => [identify(fault), fault]))
   distinct.delete(identify(first))
-  return hideValues(first, { also: [...distinct.values()].slice(0, MOST_FAULTS - 1).map(hideLongList) })
+  return copyError(first, { also: [...distinct.values()].slice(0, MOST_FAULTS - 1).map(hideLongList) })
 }
 
 // A log would otherwise repeat all the columns of a wide result for each one that is missing.

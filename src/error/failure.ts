@@ -1,6 +1,6 @@
 // Makes each kind of `QueryFailed`.
-import { hideValues, type QueryFailed } from './errors.js'
-import { misspeltOption } from './suggest.js'
+import { copyError, type QueryFailed } from './errors.js'
+import { misspeltOption } from '../base/suggest.js'
 
 interface Thrown {
   readonly message?: unknown
@@ -24,22 +24,22 @@ export function queryFailed(
     ...(known.constraint !== undefined && { constraint: known.constraint }),
     cause,
   } as const
-  return hideValues(failure)
+  return copyError(failure)
 }
 
 /** The failure with a remark after its message. */
 export function withRemark(failure: QueryFailed, remark: string): QueryFailed {
-  return hideValues(failure, { message: `${failure.message} (${remark})` })
+  return copyError(failure, { message: `${failure.message} (${remark})` })
 }
 
-/** A statement that rowfold itself will not send. */
-export function refusal(code: string, message: string): QueryFailed {
+/** A failure that rowfold itself reports, with a code of its own choosing. */
+export function ownFailure(code: string, message: string): QueryFailed {
   return queryFailed(Object.assign(new Error(message), { code }))
 }
 
 /** A call whose arguments are wrong. */
 export function badArgument(message: string): QueryFailed {
-  return refusal('INVALID_ARGUMENT', message)
+  return ownFailure('INVALID_ARGUMENT', message)
 }
 
 /** The refusal of an option that is not a whole number from `least`, if it is not. */
@@ -56,22 +56,22 @@ export function badOption(options: object | undefined, known: readonly string[])
 
 /** The refusal of a `COPY` to or from the client. */
 export function copyUnsupported(): QueryFailed {
-  return refusal('COPY_UNSUPPORTED', "COPY needs a stream; use the driver's own")
+  return ownFailure('COPY_UNSUPPORTED', "COPY needs a stream; use the driver's own")
 }
 
 /** What an aborted signal gives, with the server's code for a cancelled query. */
 export function aborted(): QueryFailed {
-  return refusal('57014', 'canceling statement due to an aborted signal')
+  return ownFailure('57014', 'canceling statement due to an aborted signal')
 }
 
 /** The refusal of an `undefined` among a query's values. `index` counts from 0. */
 export function undefinedValue(index: number): QueryFailed {
-  return refusal('UNDEFINED_VALUE', `the value of $${index + 1} is or holds undefined; pass null for NULL`)
+  return ownFailure('UNDEFINED_VALUE', `the value of $${index + 1} is or holds undefined; pass null for NULL`)
 }
 
 /** A `commit` that the server answered with a rollback. */
 export function rolledBack(): QueryFailed {
-  return refusal(
+  return ownFailure(
     'TRANSACTION_ROLLED_BACK',
     'the server rolled the transaction back, since a statement in it had failed',
   )

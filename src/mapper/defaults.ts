@@ -1,7 +1,7 @@
 // Values that stand in: for no column at all, for NULL, and for columns that are missing.
 import { none, some, type Option } from 'fp-ts/lib/Option.js'
 import type { output } from '../column/column-type.js'
-import { Refusal } from '../text/refusal.js'
+import { Refusal } from '../error/refusal.js'
 import { invalid } from '../tree/node.js'
 import { convertNode } from './convert.js'
 import { isMapper, mapperOf, nodeOf, type Mapper } from './mapper.js'

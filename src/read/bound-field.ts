@@ -1,4 +1,4 @@
-import { Refusal } from '../text/refusal.js'
+import { Refusal } from '../error/refusal.js'
 import {
   isNullAt,
   type Bound,

@@ -39,7 +39,7 @@ export interface View {
   readonly advice: string | undefined
 }
 
-/** A row's cells, in the order of its layout's columns. The array may be used again, so keep only a copy. */
+/** A row's cells, in the order of its layout's columns. */
 export type Row = readonly unknown[]
 
 /** The result's column that a document or an array is in. */

@@ -1,10 +1,9 @@
 import { firstOf, type MappingError } from '../error/errors.js'
-import { keepShapesOf } from '../text/shapes.js'
 import { FAILED, type Bound, type ReadState, type Row } from './bound.js'
 import { ChunkedArray } from './fast/chunked-array.js'
 import { thrownAt } from './faults.js'
 import { gather, readGroup } from './fold/groups.js'
-import { Group, KeyedItems } from './fold/keyed-items.js'
+import { KeyedItems } from './fold/keyed-items.js'
 import { ITEM_BYTES } from './list.js'
 
 /** How a collector folds, and how much it keeps. */
@@ -98,5 +97,3 @@ export class Collector<A> {
     else if (this.valueCount++ < this.mostKept) this.values.add(value as A)
   }
 }
-
-keepShapesOf(new Collector(), new KeyedItems(false), new Group(() => null, [], 0))

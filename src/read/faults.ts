@@ -1,7 +1,7 @@
 // Words faults, and gives each its place in the result and in the output.
 import { aKind, kindOf, plainValueOf } from '../column/values.js'
-import { firstOf, hideValues, type MappingError } from '../error/errors.js'
-import { Flaw, Issues, Thrown, type Issue, type Refusal } from '../text/refusal.js'
+import { firstOf, copyError, type MappingError } from '../error/errors.js'
+import { Flaw, Issues, Thrown, type Issue, type Refusal } from '../error/refusal.js'
 import { flawAt } from '../tree/flaws.js'
 import { ELEMENT } from '../tree/node.js'
 import { columnless, FAILED, type Bound, type ReadState, type Scope } from './bound.js'
@@ -23,7 +23,7 @@ export function faultAt(
   details: Details,
 ): MappingError {
   const column = state.outerColumn?.name ?? details.column ?? state.layout.columns[position ?? -1]?.name
-  return hideValues(details, { path, ...(column !== undefined && { column }), also: [] })
+  return copyError(details, { path, ...(column !== undefined && { column }), also: [] })
 }
 
 /** Where a reader or a writer is, and what it has found. */
@@ -35,7 +35,7 @@ export function locate(fault: MappingError, state?: Progress): MappingError {
   const steps = [...(state?.containers.flat() ?? []), ...fault.path]
   const path = steps.flatMap((step) => (step === ELEMENT ? (state?.indexes[depth++] ?? []) : step))
   const row = isInvalid(fault) ? undefined : state?.row
-  return hideValues(fault, { path, ...(row !== undefined && { row }) })
+  return copyError(fault, { path, ...(row !== undefined && { row }) })
 }
 
 /** One error for the faults of a set of columns, if there are any. */
@@ -123,5 +123,5 @@ export function thrownAt(row: number, cause: unknown): MappingError {
   const message = isTooDeep
     ? "the value nests too deeply for Node's stack; look for a cycle in it, or raise --stack-size"
     : "reading or writing the row threw; see the error's cause"
-  return hideValues({ _tag: 'ConversionFailed', message, path: [], also: [], cause } as const, { row })
+  return copyError({ _tag: 'ConversionFailed', message, path: [], also: [], cause } as const, { row })
 }

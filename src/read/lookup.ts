@@ -1,6 +1,6 @@
 // Finds the column that a field reads, and says why where there is none.
 import { Buffer } from 'node:buffer'
-import { closestTo, loosely } from '../error/suggest.js'
+import { closestTo, loosely } from '../base/suggest.js'
 import type { Bound, Column, Scope } from './bound.js'
 import { faultAt, faulty } from './faults.js'
 

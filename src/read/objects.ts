@@ -1,7 +1,7 @@
 // Reads plain objects as the rows of a result.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import { aKind, kindOf } from '../column/values.js'
-import { hideValues, type MappingError } from '../error/errors.js'
+import { copyError, type MappingError } from '../error/errors.js'
 import { columnless, type Bound } from './bound.js'
 import { Collector } from './collector.js'
 import { errorOfColumns, report, thrownAt } from './faults.js'
@@ -10,7 +10,7 @@ import type { PlanCache } from './plans.js'
 function notA(expected: string, value: unknown): MappingError {
   const actual = kindOf(value)
   const message = `got ${value === null || value === undefined ? value : aKind(actual)}, expected ${expected}`
-  return hideValues({ _tag: 'TypeMismatch', message, path: [], also: [], expected, actual, value } as const)
+  return copyError({ _tag: 'TypeMismatch', message, path: [], also: [], expected, actual, value } as const)
 }
 
 const NOT_A_ROW: Bound = columnless(([value], state) => report(state, notA('an object', value)))

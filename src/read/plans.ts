@@ -46,11 +46,6 @@ export class PlanCache {
     return (this.needs ??= { tables: usesTables(this.node), parser: usesParser(this.node) })
   }
 
-  /** The columns that it was bound to last, if any. */
-  get lastLayout(): Layout | undefined {
-    return this.recent[0]?.layout
-  }
-
   /** The plan for a result's columns. */
   forResult(layout: Layout): Plan {
     const { recent } = this

@@ -1,5 +1,5 @@
 // Splits the columns of a join by the table that each comes from.
-import { closestTo } from '../error/suggest.js'
+import { closestTo } from '../base/suggest.js'
 import type { FromTable } from '../tree/node.js'
 import type { Column, Layout, View } from './bound.js'
 

@@ -9,8 +9,8 @@ import {
   type Statement,
 } from '../driver/driver.js'
 import { withOutcome, type Outcome, type QueryFailed } from '../error/errors.js'
-import { copyUnsupported, isStale, refusal, rolledBack, undefinedValue } from '../error/failure.js'
-import { factsOf, type SqlFacts } from '../text/sql.js'
+import { copyUnsupported, isStale, ownFailure, rolledBack, undefinedValue } from '../error/failure.js'
+import { factsOf, type SqlFacts } from './sql-facts.js'
 import type { Context } from './session.js'
 
 /** An answer, with what it did to the stored data. An error in it has that outcome too. */
@@ -95,7 +95,7 @@ export function conclude(
   else if (session.parent && results.some(({ command }) => ENDINGS.includes(command))) {
     const message =
       'a statement ended the transaction by itself; give a Right to commit, or a Left to roll back'
-    error = session.breakOff(withOutcome(refusal('TRANSACTION_ENDED', message), outcome))
+    error = session.breakOff(withOutcome(ownFailure('TRANSACTION_ENDED', message), outcome))
   } else if (
     facts.commits &&
     results.filter(({ command }) => command === 'ROLLBACK').length > facts.rollbacks

@@ -3,7 +3,7 @@ import { left, type Either } from 'fp-ts/lib/Either.js'
 import type { Abort } from '../driver/abort.js'
 import type { Driver } from '../driver/driver.js'
 import { withOutcome, type QueryFailed } from '../error/errors.js'
-import { aborted, refusal } from '../error/failure.js'
+import { aborted, ownFailure } from '../error/failure.js'
 
 const CONFLICTS = ['40001', '40P01']
 
@@ -80,7 +80,10 @@ export function obstacleIn({ session: { barrier, failure }, abort }: Context): Q
   // The server would say the same, unless the failed text had also ended the transaction.
   return (
     failure &&
-    withOutcome(refusal('25P02', `the transaction has failed already: ${failure.message}`), failure.outcome)
+    withOutcome(
+      ownFailure('25P02', `the transaction has failed already: ${failure.message}`),
+      failure.outcome,
+    )
   )
 }
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { left, type Either } from 'fp-ts/lib/Either.js'
 import { script, type Body } from '../driver/driver.js'
 import { withOutcome, type QueryFailed } from '../error/errors.js'
-import { aborted, badArgument, badCount, badOption, refusal, withRemark } from '../error/failure.js'
+import { aborted, badArgument, badCount, badOption, ownFailure, withRemark } from '../error/failure.js'
 import { send } from './send.js'
 import { runIfAllowed, Session, type Context } from './session.js'
 
@@ -21,11 +21,11 @@ const ISOLATIONS = [undefined, 'read committed', 'repeatable read', 'serializabl
 const LONGEST_WAIT_MS = 100
 
 // Made once: an error's stack costs more than a transaction's own bookkeeping.
-const IN_USE = refusal(
+const IN_USE = ownFailure(
   'TRANSACTION_BUSY',
   'a nested transaction or a batch is open on this connection; use its own tx, and run them in turn, by awaiting each or with TE.traverseSeqArray',
 )
-const ENDED = refusal('TRANSACTION_ENDED', 'this transaction has ended; use tx only inside its work')
+const ENDED = ownFailure('TRANSACTION_ENDED', 'this transaction has ended; use tx only inside its work')
 
 const SAME_MODE = 'a nested transaction cannot change this, so give the outermost one the same options'
 const LOST_COMMIT =

@@ -3,14 +3,13 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import { script, type Statement } from '../driver/driver.js'
 import type { DbError } from '../error/errors.js'
-import { aborted, refusal } from '../error/failure.js'
+import { aborted, ownFailure } from '../error/failure.js'
 import { errorOfColumns } from '../read/faults.js'
 import { conclude } from '../session/send.js'
 import { runIfAllowed, type Context } from '../session/session.js'
 import { transact } from '../session/transaction.js'
-import { sendAll } from '../session/updates.js'
+import { sendAll } from '../query/updates.js'
 import { CopyData } from '../text/copy.js'
-import { keepShapesOf } from '../text/shapes.js'
 import { startWriting, type Cell } from '../write/writer.js'
 import { currentTable, type BoundTable } from './bound-table.js'
 import { checkRenderings } from './renderings.js'
@@ -77,7 +76,10 @@ class Load {
     if (!error) return right(this.count)
     if (this.storing)
       session.fail(
-        refusal('TRANSACTION_ROLLED_BACK', `a bulk write failed after some rows were sent: ${error.message}`),
+        ownFailure(
+          'TRANSACTION_ROLLED_BACK',
+          `a bulk write failed after some rows were sent: ${error.message}`,
+        ),
       )
     return left(error)
   }
@@ -170,5 +172,3 @@ function bytesOf(row: Row): number {
     bytes += CELL_BYTES + ((row[slot] as string | null | undefined)?.length ?? 0)
   return bytes
 }
-
-keepShapesOf(new CopyData([]))

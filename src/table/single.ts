@@ -4,10 +4,10 @@ import { none, some, type Option } from 'fp-ts/lib/Option.js'
 import { isPlainObject, kindOf } from '../column/values.js'
 import type { Statement } from '../driver/driver.js'
 import { withOutcome, type DbError, type MappingError } from '../error/errors.js'
-import { badArgument, badOption, refusal } from '../error/failure.js'
-import { plainLayout } from '../session/layouts.js'
-import { ResultReader } from '../session/reader.js'
-import { endOf } from '../session/rows.js'
+import { badArgument, badOption, ownFailure } from '../error/failure.js'
+import { plainLayout } from '../catalog/layout.js'
+import { ResultReader } from '../query/reader.js'
+import { endOf } from '../query/rows.js'
 import { ask, send } from '../session/send.js'
 import type { Context } from '../session/session.js'
 import { getterOf } from '../tree/property.js'
@@ -19,7 +19,7 @@ import { insertOne, patchOf, slotsOf } from './statements.js'
 import type { TableSpec } from './table.js'
 
 /** Stands for a statement that did nothing, since the table had changed. */
-const OUTDATED = refusal('0A000', 'the table kept changing during the write; run it again')
+const OUTDATED = ownFailure('0A000', 'the table kept changing during the write; run it again')
 /** The classes of the server's errors that a changed column can cause: unsupported, bad data, and bad name or type. */
 const OF_COLUMNS = /^(?:0A|22|42)/
 const MOST_ATTEMPTS = 3
@@ -74,7 +74,7 @@ async function rowOf<A>(
   // The row is stored but does not read back, so the transaction must not commit it.
   if (!sent.error && sent.results[0]?.command !== 'SELECT')
     context.session.fail(
-      refusal('TRANSACTION_ROLLED_BACK', `a row that was written does not read back: ${error.message}`),
+      ownFailure('TRANSACTION_ROLLED_BACK', `a row that was written does not read back: ${error.message}`),
     )
   return left(withOutcome(error, sent.outcome))
 }

@@ -3,7 +3,7 @@ import type { Statement } from '../driver/driver.js'
 import { valueOfCell } from '../session/values.js'
 import type { Cell } from '../write/writer.js'
 import type { BoundTable, Insert } from './bound-table.js'
-import type { TableColumn } from './catalog.js'
+import type { TableColumn } from '../catalog/table.js'
 
 type Row = readonly Cell[]
 

@@ -1,11 +1,11 @@
 // A table's name with its mapper and options, and the types of what may be written to it.
 import type { output } from '../column/column-type.js'
 import { describeArgument } from '../column/values.js'
-import { misspeltOption } from '../error/suggest.js'
+import { misspeltOption } from '../base/suggest.js'
 import type { Mapper } from '../mapper/mapper.js'
 import type { Name, Properties } from '../mapper/properties.js'
-import { quoteName } from '../text/sql.js'
-import { isStorable } from '../text/strings.js'
+import { quoteName } from '../text/quote.js'
+import { isStorable } from '../base/strings.js'
 
 /** A table or a view with the mapper of its rows. `table` makes one. */
 export interface Table<A, Key = never, Generated = never, Optional = never> {

@@ -1,6 +1,6 @@
 // Parses the text that the server writes for an array, in time linear in its length.
-import { Refusal } from './refusal.js'
-import { detached } from './strings.js'
+import { Refusal } from '../error/refusal.js'
+import { detached } from '../base/strings.js'
 
 /** An array's elements: text, NULL, or the arrays of the next dimension. */
 export type ArrayText = (string | null | ArrayText)[]

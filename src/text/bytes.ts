@@ -1,6 +1,6 @@
 // The two forms in which the server writes `bytea`.
 import { Buffer } from 'node:buffer'
-import { Refusal } from './refusal.js'
+import { Refusal } from '../error/refusal.js'
 
 const NOT_BYTES = new Refusal('text that is not bytea')
 const OCTAL_BYTE = /^[0-3][0-7][0-7]$/

@@ -1,7 +1,7 @@
 // Finds a property's value in an instance, whose class may keep it behind a getter or under another name.
 import { types } from 'node:util'
 import { isPlainObject } from '../column/values.js'
-import { loosely } from '../error/suggest.js'
+import { loosely } from '../base/suggest.js'
 
 /** Gives a property's value, or `undefined` where no member has one. It throws what a getter throws. */
 export type Getter = (instance: object) => unknown

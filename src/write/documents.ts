@@ -1,8 +1,8 @@
 // Writes a value as JSON, with the mapper's names as its keys.
-import { hideValues, type MappingError } from '../error/errors.js'
-import { loosely } from '../error/suggest.js'
+import { copyError, type MappingError } from '../error/errors.js'
+import { loosely } from '../base/suggest.js'
 import { report } from '../read/faults.js'
-import { Refusal } from '../text/refusal.js'
+import { Refusal } from '../error/refusal.js'
 import { flawsOf } from '../tree/flaws.js'
 import { ELEMENT, type Node } from '../tree/node.js'
 import { childrenOf, containerOf } from '../tree/questions.js'
@@ -82,7 +82,7 @@ export class Document {
     const before = faults.length
     const writer = bind(this.node, scope)
     const depth = containers.flat().filter((step) => step !== ELEMENT).length
-    const found = faults.slice(before).map((fault) => hideValues(fault, { path: fault.path.slice(depth) }))
+    const found = faults.slice(before).map((fault) => copyError(fault, { path: fault.path.slice(depth) }))
     this.keys = this.targets.map((target) => `${JSON.stringify(target)}:`)
     this.shadows = shadowsIn(this.targets)
     return (this.writer =

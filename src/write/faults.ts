@@ -1,8 +1,8 @@
 // Words the faults of a value that is being written.
 import { aKind, kindOf } from '../column/values.js'
-import { hideValues, type MappingError } from '../error/errors.js'
+import { copyError, type MappingError } from '../error/errors.js'
 import { report, type Details } from '../read/faults.js'
-import { Flaw, Issues, Thrown, type Issue, type Refusal } from '../text/refusal.js'
+import { Flaw, Issues, Thrown, type Issue, type Refusal } from '../error/refusal.js'
 import { ELEMENT } from '../tree/node.js'
 import { slotless, type Scope, type Writer, type WriteState } from './writer.js'
 
@@ -13,13 +13,13 @@ export function faultAt(
   details: Details,
 ): MappingError {
   const name = outerColumn?.name ?? column
-  return hideValues(details, { path, ...(name !== undefined && { column: name }), also: [] })
+  return copyError(details, { path, ...(name !== undefined && { column: name }), also: [] })
 }
 
 /** Records a fault that needs no value. The writer that it gives reports the fault for any value. */
 export function faulty({ state }: Scope, fault: MappingError): Writer {
   const path = [...state.containers.flat(), ...fault.path].filter((step) => step !== ELEMENT)
-  state.faults.push(hideValues(fault, { path }))
+  state.faults.push(copyError(fault, { path }))
   return slotless((_value, _cells, writing) => void report(writing, fault))
 }
 

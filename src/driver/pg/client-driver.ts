@@ -1,7 +1,7 @@
 // The `Driver` for one client of node-postgres. It prepares no named statements, so none can go stale.
 import { sqlTypeOf } from '../../column/sql-types.js'
 import type { QueryFailed } from '../../error/errors.js'
-import { aborted, badArgument, queryFailed, refusal } from '../../error/failure.js'
+import { aborted, badArgument, queryFailed, ownFailure } from '../../error/failure.js'
 import { printArray, printValue } from '../../text/value.js'
 import type { Abort } from '../abort.js'
 import { inSavepoint, inTransaction } from '../boundary.js'
@@ -196,7 +196,7 @@ export class ClientDriver implements Driver {
     const { connection } = this
     const { client, settings } = connection
     if (!client._connected && !client._connecting)
-      return Promise.resolve(unsent(refusal('CONNECTION_CLOSED', NOT_CONNECTED)))
+      return Promise.resolve(unsent(ownFailure('CONNECTION_CLOSED', NOT_CONNECTED)))
     return connection.turns.alone(abort, () =>
       connection.use(async () => {
         if (settings.client_encoding === undefined) await this.askEncoding()

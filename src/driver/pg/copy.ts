@@ -1,5 +1,5 @@
 // `COPY`, through the optional peer pg-copy-streams.
-import { refusal } from '../../error/failure.js'
+import { ownFailure } from '../../error/failure.js'
 import type { Abort } from '../abort.js'
 import { unsent, type Answer } from '../driver.js'
 import type { Connection } from './connection.js'
@@ -24,7 +24,7 @@ export async function copyIn(
   const streams = await import('pg-copy-streams').catch(() => undefined)
   if (!streams)
     return unsent(
-      refusal(
+      ownFailure(
         'UNSUPPORTED_DRIVER',
         'insertAll on node-postgres needs the package pg-copy-streams; run npm install pg-copy-streams',
       ),

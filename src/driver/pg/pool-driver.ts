@@ -1,6 +1,6 @@
 // The `Driver` for a pool of node-postgres: each request borrows a client, and always gives it back.
 import type { QueryFailed } from '../../error/errors.js'
-import { aborted, queryFailed, refusal } from '../../error/failure.js'
+import { aborted, queryFailed, ownFailure } from '../../error/failure.js'
 import { untilAborted, type Abort } from '../abort.js'
 import { inSavepoint } from '../boundary.js'
 import {
@@ -88,7 +88,7 @@ class PoolDriver implements Driver {
       return {
         ...answer,
         inTransaction: false,
-        error: answer.error ?? refusal('UNSAFE_TRANSACTION', LEFT_OPEN),
+        error: answer.error ?? ownFailure('UNSAFE_TRANSACTION', LEFT_OPEN),
       }
     }
     return this.borrow(abort, sendAndClose, unsent)
@@ -130,6 +130,6 @@ class PoolDriver implements Driver {
     )
     return client === undefined
       ? aborted()
-      : refusal('UNSUPPORTED_DRIVER', 'rowfold/pg does not run on pg-native; use a Pool of pg itself')
+      : ownFailure('UNSUPPORTED_DRIVER', 'rowfold/pg does not run on pg-native; use a Pool of pg itself')
   }
 }

@@ -22,7 +22,6 @@ import { copyStatement, foreignEncoding, garbling } from '../encoding.js'
 import { Turns } from '../turns.js'
 import { bystanders, cancel, cancelRunaway } from './cancel.js'
 import { endsConnection, failureOf } from './failure.js'
-import { LONG_RESULT, takeOverRows } from './long-result.js'
 import { poolOf, type Pool } from './pool.js'
 import { unsafe } from './query.js'
 import { templateOf } from './template.js'
@@ -116,7 +115,6 @@ class PostgresDriver implements Driver {
         )
       }
       receiver?.row(row)
-      if (rowCount === LONG_RESULT && receiver) takeOverRows(query, columns, receiver)
     })
     return this.answerOf(query, abort, (answer) => {
       const wasHit =

@@ -1,5 +1,5 @@
 // What all the drivers of one postgres.js pool share.
-import { BoundedMap } from '../../text/bounded-map.js'
+import { BoundedMap } from '../../base/bounded-map.js'
 import { foreignEncoding } from '../encoding.js'
 import type { ResultColumn } from '../driver.js'
 import type { Column, Options, Parser, Query, Sql } from './types.js'

@@ -1,12 +1,11 @@
 // Reads the cells of the column types that have a mapper inside.
 import type { SqlType } from '../../column/sql-types.js'
 import { isPlainObject } from '../../column/values.js'
-import { hideValues } from '../../error/errors.js'
+import { copyError } from '../../error/errors.js'
 import { delimiterIn, parseArray, quoteElement } from '../../text/array.js'
-import { JsonContainer, JsonScanner } from '../../text/json.js'
-import { JsonError, JsonNumber } from '../../text/json-tokens.js'
-import { Issues, Refusal } from '../../text/refusal.js'
-import { keepShapesOf } from '../../text/shapes.js'
+import { JsonContainer, JsonScanner } from '../../json/json.js'
+import { JsonError } from '../../json/tokens.js'
+import { Issues, Refusal } from '../../error/refusal.js'
 import { flawsOf } from '../../tree/flaws.js'
 import { ELEMENT, type Node } from '../../tree/node.js'
 import { needsContainer } from '../../tree/questions.js'
@@ -58,7 +57,7 @@ export function bindArray(inner: Node, column: Column, scope: Scope): ReadCell {
   const json = lazyElements(inner, 'json', { name }, outer, scope)
   const parsed = { sql, json, object: lazyElements(inner, 'object', { name }, outer, scope) }[layout.source]
   if (type && !isJson)
-    for (const fault of sql().whole.faults) faults.push(hideValues(fault, { path: [...path, ...fault.path] }))
+    for (const fault of sql().whole.faults) faults.push(copyError(fault, { path: [...path, ...fault.path] }))
 
   const fromParsed: Read = (value, state) =>
     typeof value === 'string' ? notA('array', value) : read(value, state)
@@ -154,6 +153,3 @@ export function elementParser(parse: Column['parse']): (text: string) => unknown
     return Array.isArray(parsed) ? (parsed[0] as unknown) : text
   }
 }
-
-const sample = new JsonScanner('')
-keepShapesOf(new JsonContainer(sample, 0, 0, false), new JsonNumber(sample, 0, 0, NaN))

@@ -1,8 +1,8 @@
 // Runs a mapper on what is inside a cell: each element of an array, or a whole document.
 import { kindOf } from '../../column/values.js'
 import type { Path } from '../../error/errors.js'
-import { JsonContainer, parseJson } from '../../text/json.js'
-import { Refusal } from '../../text/refusal.js'
+import { JsonContainer, parseJson } from '../../json/json.js'
+import { Refusal } from '../../error/refusal.js'
 import { flawsOf } from '../../tree/flaws.js'
 import type { Node } from '../../tree/node.js'
 import { containerOf, isKeyed } from '../../tree/questions.js'

@@ -1,6 +1,6 @@
 // Reads plain objects and JSON containers as rows, with their keys as the columns.
-import type { Word } from '../../text/codes.js'
-import { JsonContainer } from '../../text/json.js'
+import type { Word } from '../../json/codes.js'
+import { JsonContainer } from '../../json/json.js'
 import type { Layout, Plan, Row } from '../bound.js'
 
 /** A list of keys, as a node in the tree of all the lists that have been seen. */

@@ -1,5 +1,5 @@
 import type { Path } from '../../error/errors.js'
-import { JsonContainer } from '../../text/json.js'
+import { JsonContainer } from '../../json/json.js'
 import { FAILED, type ReadState } from '../bound.js'
 import { report } from '../faults.js'
 import { ITEM_BYTES, MOST_BAD_ITEMS } from '../list.js'

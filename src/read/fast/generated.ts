@@ -1,7 +1,7 @@
 // `builderOf` as generated code. A literal with fixed keys, or a fixed series of setter calls, is far faster
 // than a loop over names, and V8 inlines a cell's reader only where the call sees no other.
-import { BoundedMap } from '../../text/bounded-map.js'
-import { Refusal } from '../../text/refusal.js'
+import { BoundedMap } from '../../base/bounded-map.js'
+import { Refusal } from '../../error/refusal.js'
 import type { Part } from '../../tree/node.js'
 import { FAILED, type Bound, type Layout, type Reader } from '../bound.js'
 import { BoundField } from '../bound-field.js'

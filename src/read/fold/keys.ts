@@ -2,9 +2,9 @@
 import { Buffer } from 'node:buffer'
 import { createHash } from 'node:crypto'
 import { canonicalNumber } from '../../text/digits.js'
-import { JsonContainer, parseJson } from '../../text/json.js'
-import { JsonNumber } from '../../text/json-tokens.js'
-import { Refusal } from '../../text/refusal.js'
+import { JsonContainer, parseJson } from '../../json/json.js'
+import { JsonNumber } from '../../json/tokens.js'
+import { Refusal } from '../../error/refusal.js'
 import type { KeyOf, Scope } from '../bound.js'
 
 /** The key that the cells at these positions make. It is NULL where all of them are. */

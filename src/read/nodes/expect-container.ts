@@ -1,5 +1,5 @@
 import { aKind, kindOf } from '../../column/values.js'
-import { Refusal } from '../../text/refusal.js'
+import { Refusal } from '../../error/refusal.js'
 import { isNullAt, type Bound, type Row, type Scope } from '../bound.js'
 import { faultAt, faulty, refusalAt, report, subjectOf } from '../faults.js'
 

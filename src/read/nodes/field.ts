@@ -1,7 +1,7 @@
 // Binds a field: finds its column, checks the column's type, and picks the reader of its cells.
 import type { Scalar } from '../../column/column-type.js'
 import type { Family } from '../../column/sql-types.js'
-import { Refusal } from '../../text/refusal.js'
+import { Refusal } from '../../error/refusal.js'
 import type { CellType, Field } from '../../tree/node.js'
 import {
   withReader,

@@ -1,5 +1,5 @@
 // Writes a sum: the first variant that fits the value, and its tag.
-import { Refusal } from '../../text/refusal.js'
+import { Refusal } from '../../error/refusal.js'
 import type { Sum } from '../../tree/node.js'
 import { TAG } from '../../tree/tag.js'
 import { refuse } from '../faults.js'

@@ -1,7 +1,7 @@
 // Text as bytes. A scanner reads these in a third of the time of `charCodeAt`, and a string that is made of
 // them does not keep the whole text alive, as a slice would.
 import { Buffer } from 'node:buffer'
-import { SHORTEST_VIEW } from './strings.js'
+import { SHORTEST_VIEW } from '../base/strings.js'
 
 /** A text's bytes, with a 0 after them. The buffer may go on past that. */
 export interface Codes {

@@ -1,4 +1,4 @@
-import type { Path } from '../error/errors.js'
+import type { Path } from './errors.js'
 
 /** Why a value does not fit. Its words never quote the value. */
 export class Refusal {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { test } from 'uvu'
-import { factsOf, type SqlFacts } from '../../src/text/sql.js'
+import { factsOf, type SqlFacts } from '../../src/session/sql-facts.js'
 
 const CASES: [fact: keyof SqlFacts, holds: string[], doesNot: string[]][] = [
   [

@@ -1,13 +1,13 @@
 // Statements that are sent for their effect.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import type { Result, Statement } from '../driver/driver.js'
-import { hideValues, type DbError, type QueryFailed } from '../error/errors.js'
+import { copyError, type DbError, type QueryFailed } from '../error/errors.js'
 import { badArgument, copyUnsupported, isStale, queryFailed, withRemark } from '../error/failure.js'
-import { factsOf } from '../text/sql.js'
-import { conclude, send } from './send.js'
-import { runIfAllowed, type Context } from './session.js'
-import { atomically } from './transaction.js'
-import { withParams } from './values.js'
+import { factsOf } from '../session/sql-facts.js'
+import { conclude, send } from '../session/send.js'
+import { runIfAllowed, type Context } from '../session/session.js'
+import { atomically } from '../session/transaction.js'
+import { withParams } from '../session/values.js'
 
 type Sets = readonly (readonly unknown[])[]
 
@@ -55,7 +55,7 @@ export async function batchOf(
   for (const values of sets) {
     const statement = withParams({ text, values, isReused: true })
     if ('_tag' in statement)
-      return left(hideValues(statement, statement.row === undefined ? {} : { row: statements.length }))
+      return left(copyError(statement, statement.row === undefined ? {} : { row: statements.length }))
     statements.push(statement)
   }
   const remarkOn = (index: number): string => `in set ${index} of the values, counted from 0`

@@ -4,11 +4,10 @@ import type { Statement } from '../driver/driver.js'
 import { withOutcome, type DbError, type IncorrectResultSize } from '../error/errors.js'
 import { errorOfColumns } from '../read/faults.js'
 import type { PlanCache } from '../read/plans.js'
-import { bindAhead } from './bind-ahead.js'
 import { Layouts } from './layouts.js'
 import { ResultReader } from './reader.js'
-import { send, type Sent } from './send.js'
-import type { Context } from './session.js'
+import { send, type Sent } from '../session/send.js'
+import type { Context } from '../session/session.js'
 
 /** How many values a method allows. */
 export type Size = 'any' | 'one' | 'optional'
@@ -29,12 +28,7 @@ export async function listOf<A, B>(
     mostKept: size === 'any' ? Infinity : 2,
     layoutOf: layouts.layoutOf,
   })
-  const sending = send(context, statement, reader)
-  const remember = plans.lastLayout
-    ? undefined
-    : bindAhead(context.session.driver.pool, statement.text, plans)
-  const sent = await sending
-  remember?.()
+  const sent = await send(context, statement, reader)
   const failure = endOf(reader, sent) ?? (reader.held && (await readHeld(reader, layouts)))
   if (!failure) reader.finish()
   const error = failure ?? reader.error ?? sizeError(reader.collector.valueCount, size)

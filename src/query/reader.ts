@@ -6,9 +6,8 @@ import type { Layout, Plan, Row } from '../read/bound.js'
 import { Collector, type CollectorOptions } from '../read/collector.js'
 import { errorOfColumns } from '../read/faults.js'
 import { ITEM_BYTES } from '../read/list.js'
-import { PlanCache } from '../read/plans.js'
-import { keepShapesOf } from '../text/shapes.js'
-import { isAscii } from '../text/strings.js'
+import type { PlanCache } from '../read/plans.js'
+import { isAscii } from '../base/strings.js'
 import { HeapWatch } from './heap.js'
 
 /** A failed result may drain for this long before it is cancelled. Most end sooner, and so fail no transaction. */
@@ -65,15 +64,15 @@ export class ResultReader<A> implements Receiver {
     else this.held = { columns, rows: [] }
   }
 
-  row(row: Row, size = sizeOf(row)): void {
+  row(row: Row): void {
     const { collector, plan, encoding, held } = this
     if (this.error) return
     if ((held?.rows.length ?? collector.rowCount) >= this.options.maxRows)
       return this.stop(
         this.tooLarge(`more than ${this.options.maxRows} rows; use queryForStream, or raise maxRows`),
       )
-    if (this.outgrowsHeap(ITEM_BYTES + size)) return
-    if (!plan) return void held?.rows.push([...row])
+    if (this.outgrowsHeap(ITEM_BYTES + sizeOf(row))) return
+    if (!plan) return void held?.rows.push(row)
     if (encoding !== undefined && plan.bound.positions.some((at) => !isAscii(String(row[at]))))
       return this.stop(wrongEncoding(encoding))
     collector.add(plan.bound, row)
@@ -144,11 +143,3 @@ function sizeOf(row: Row): number {
   }
   return bytes
 }
-
-keepShapesOf(
-  new ResultReader(new PlanCache({ _tag: 'constant', value: null }), {
-    maxRows: 0,
-    mostKept: Infinity,
-    layoutOf: () => undefined,
-  }),
-)

@@ -2,15 +2,15 @@
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import type { Statement } from '../driver/driver.js'
 import { withOutcome, type DbError, type Outcome, type QueryFailed } from '../error/errors.js'
-import { aborted, isStale, refusal } from '../error/failure.js'
+import { aborted, isStale, ownFailure } from '../error/failure.js'
 import type { PlanCache } from '../read/plans.js'
-import { factsOf } from '../text/sql.js'
+import { factsOf } from '../session/sql-facts.js'
 import { Layouts } from './layouts.js'
 import { ResultReader } from './reader.js'
 import { endOf, readHeld } from './rows.js'
-import { send } from './send.js'
-import type { Context } from './session.js'
-import { transact } from './transaction.js'
+import { send } from '../session/send.js'
+import type { Context } from '../session/session.js'
+import { transact } from '../session/transaction.js'
 
 /** Some values of a stream. The last batch comes with the connection free. */
 export interface Batch<A> {
@@ -19,12 +19,12 @@ export interface Batch<A> {
   readonly error?: DbError | undefined
 }
 
-const BUSY = refusal(
+const BUSY = ownFailure(
   'CONNECTION_BUSY',
   'a stream is open on this connection; finish it first, or use a transaction of the pool',
 )
 
-const UNSTEADY = refusal(
+const UNSTEADY = ownFailure(
   '0A000',
   "the query's columns kept changing while the stream was opened; run it again",
 )

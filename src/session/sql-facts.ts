@@ -1,5 +1,5 @@
 // What rowfold has to know of SQL text before it sends it. It reads only the words, outside comments and quotes.
-import { BoundedMap } from './bounded-map.js'
+import { BoundedMap } from '../base/bounded-map.js'
 
 /** What the words of a text say that it does. */
 export interface SqlFacts {
@@ -93,14 +93,4 @@ function endOfQuote(opener: string, text: string, start: number): number {
     else if (text[at] === "'") return at + 1
   }
   return text.length
-}
-
-/** A name as SQL, whatever is in it. */
-export function quoteName(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`
-}
-
-/** Text as a SQL literal, under either `standard_conforming_strings`. */
-export function quoteText(text: string): string {
-  return `E'${text.replace(/['\\]/g, '$&$&')}'`
 }

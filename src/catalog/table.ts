@@ -4,14 +4,14 @@ import type { TargetColumn } from '../column/column-type.js'
 import { sqlTypeOf } from '../column/sql-types.js'
 import { ExactText, type Driver, type ResultColumn } from '../driver/driver.js'
 import type { QueryFailed } from '../error/errors.js'
-import { refusal, withRemark } from '../error/failure.js'
+import { ownFailure, withRemark } from '../error/failure.js'
 import type { Layout } from '../read/bound.js'
 import { elementParser } from '../read/containers/cells.js'
-import { plainLayout } from '../session/layouts.js'
+import { plainLayout } from './layout.js'
 import { ask, describe } from '../session/send.js'
 import type { Context } from '../session/session.js'
-import { quoteName, quoteText } from '../text/sql.js'
-import { FACTS, versionsOf, type Facts } from './facts.js'
+import { quoteName, quoteText } from '../text/quote.js'
+import { FACTS, versionsOf, type Facts } from './table-facts.js'
 
 /** A table's column. */
 export interface TableColumn {
@@ -74,7 +74,7 @@ export async function describeTable(
       return descriptionOf(sqlName, facts, text as string, results, context.session.driver)
   }
   const message = `${sqlName} was changed after this transaction began; run the transaction again`
-  return context.session.fail(refusal('40001', message))
+  return context.session.fail(ownFailure('40001', message))
 }
 
 /** What `row_to_json` gives for a row of NULLs. */

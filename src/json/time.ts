@@ -1,7 +1,7 @@
 // Reads the usual timestamps of a JSON document from its bytes. Making and parsing their text would take a
 // quarter of the time of a typical document.
 import type { Codes } from './codes.js'
-import { clock, daysSince1970 } from './time.js'
+import { clock, daysSince1970 } from '../text/time.js'
 
 const [PLUS, MINUS, DOT, ZERO, Z] = [0x2b, 0x2d, 0x2e, 0x30, 0x5a]
 /** The length of a date and a time of day, up to the seconds. */

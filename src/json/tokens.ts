@@ -1,8 +1,8 @@
 // The strings, numbers and words of JSON. Unlike `JSON.parse`, it keeps a number's digits.
 import { codesOf, hasWordAt, plainEnd, recycle, textAt, wordAt, type Codes, type Word } from './codes.js'
-import { millisAt, TIME_LENGTH } from './json-time.js'
-import { nearestDouble, SAFE_DIGITS } from './number.js'
-import { Refusal } from './refusal.js'
+import { millisAt, TIME_LENGTH } from './time.js'
+import { nearestDouble, SAFE_DIGITS } from '../text/number.js'
+import { Refusal } from '../error/refusal.js'
 
 const MALFORMED = new Refusal('text that is not JSON')
 

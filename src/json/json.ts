@@ -1,7 +1,7 @@
 // With `json-tokens.ts`, the one definition of JSON's syntax in rowfold. It builds no tree: the reader asks for
 // the values that it needs, and skips the others. Unlike `JSON.parse`, it shows a doubled key.
-import { JsonError, JsonTokens, type JsonNumber } from './json-tokens.js'
-import { Refusal } from './refusal.js'
+import { JsonError, JsonTokens, type JsonNumber } from './tokens.js'
+import { Refusal } from '../error/refusal.js'
 
 /** How deeply arrays and objects may nest. */
 export const JSON_DEPTH_LIMIT = 1000

@@ -1,38 +1,15 @@
 // Turns a result's columns into a layout. `fromTable` needs their tables' names too, which only the catalog has.
-import { sqlTypeOf } from '../column/sql-types.js'
+import { layoutWith, plainLayout } from '../catalog/layout.js'
 import { script, type ResultColumn, type Statement } from '../driver/driver.js'
 import type { QueryFailed } from '../error/errors.js'
 import type { Layout } from '../read/bound.js'
 import type { PlanCache } from '../read/plans.js'
-import { BoundedMap } from '../text/bounded-map.js'
-import { factsOf } from '../text/sql.js'
-import { ask, describe } from './send.js'
-import type { Context } from './session.js'
+import { BoundedMap } from '../base/bounded-map.js'
+import { factsOf } from '../session/sql-facts.js'
+import { ask, describe } from '../session/send.js'
+import type { Context } from '../session/session.js'
 
 type Columns = readonly ResultColumn[]
-
-const plain = new WeakMap<Columns, Layout>()
-
-/** The layout of columns whose tables do not matter. */
-export function plainLayout(columns: Columns): Layout {
-  let layout = plain.get(columns)
-  if (!layout) plain.set(columns, (layout = layoutWith(columns, undefined)))
-  return layout
-}
-
-function layoutWith(columns: Columns, tables: ReadonlyMap<number, string> | undefined): Layout {
-  const described = columns.map(({ name, typeId, parse, isDecoded, tableId: id, number }) => {
-    const table = tables?.get(id)
-    return {
-      name,
-      type: sqlTypeOf(typeId),
-      parse,
-      isDecoded,
-      table: table === undefined ? undefined : { id, name: table, number },
-    }
-  })
-  return { source: 'sql', columns: described, hasTables: tables !== undefined }
-}
 
 /**
  * For each pool and text, the layouts by the columns that the driver reported. A text names its tables, so the
