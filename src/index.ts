@@ -41,6 +41,7 @@ export { Column, MapWith, Name, Skip } from './class/decorators.js'
 export { table, type NewRow, type Table } from './table/table.js'
 
 export type { Database, PromiseDatabase } from './database/api.js'
+export type { QueryEvent } from './database/observer.js'
 export { param, params, type Param } from './database/params.js'
 export type { TransactionOptions } from './session/transaction.js'
 export { database } from './entry/postgres.js'

@@ -27,17 +27,18 @@ test.before(async () => void (await sql`create table t (n int)`))
 test.before.each(async () => void (await sql`truncate t`))
 test.after.each(() => assertUsable(db))
 
-test('an abort cancels what runs and what waits, with no listener on the signal', async () => {
+test('an abort cancels what runs and what waits, with one listener that does not stay', async () => {
   const controller = new AbortController()
   const watched = db.withSignal(controller.signal).withSignal(new AbortController().signal)
   const running = watched.queryForList(SLOW_LIST, n)()
   await backendRunning(SLOW_LIST)
   const waiting = [...Array.from({ length: 20 }, () => insert(watched)()), watched.transaction(insert)()]
-  assert.equal(getEventListeners(controller.signal, 'abort').length, 0)
+  assert.equal(getEventListeners(controller.signal, 'abort').length, 1)
   controller.abort()
   for (const result of await Promise.all([running, ...waiting, insert(watched)()])) {
     assertHas(leftOf<unknown>(result), { _tag: 'QueryFailed', code: '57014' })
   }
+  assert.equal(getEventListeners(controller.signal, 'abort').length, 0)
   assert.deepEqual(await stored(), [])
 })
 

@@ -2,6 +2,7 @@
 
 /** The answer to `FACTS`. */
 export interface Facts {
+  readonly serverVersion: number
   readonly kind: string
   readonly rowSecurity: boolean
   readonly rules: boolean
@@ -58,6 +59,7 @@ export const FACTS = `
     where adrelid = $1::regclass and classid = d.tableoid and refclassid = 'pg_catalog.pg_proc'::regclass
   )
   select json_build_object(
+    'serverVersion', current_setting('server_version_num')::int,
     'kind', relkind, 'rowSecurity', relrowsecurity, 'rules', relhasrules, 'lastNumber', relnatts,
     'triggers', array(select distinct tgtype from triggers order by 1),
     'hasStableFunction', exists(select from pg_catalog.pg_proc join functions on id = oid where provolatile = 's'),

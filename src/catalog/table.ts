@@ -2,13 +2,15 @@
 import { createHash } from 'node:crypto'
 import type { TargetColumn } from '../column/column-type.js'
 import { sqlTypeOf } from '../column/sql-types.js'
-import { ExactText, type Driver, type ResultColumn } from '../driver/driver.js'
+import { ExactText, type ResultColumn } from '../driver/driver.js'
 import type { QueryFailed } from '../error/errors.js'
 import { ownFailure, withRemark } from '../error/failure.js'
 import type { Layout } from '../read/bound.js'
 import { elementParser } from '../read/containers/cells.js'
+import { describeColumns } from './columns.js'
 import { plainLayout } from './layout.js'
-import { ask, describe } from '../session/send.js'
+import { ask } from '../session/send.js'
+import type { DriverTraits } from '../session/gateway.js'
 import type { Context } from '../session/session.js'
 import { quoteName, quoteText } from '../text/quote.js'
 import { FACTS, versionsOf, type Facts } from './table-facts.js'
@@ -50,6 +52,14 @@ export interface Description {
 const BEFORE_ROW = 0b11
 
 const MOST_ATTEMPTS = 3
+/** Before it, `has_column_privilege` cannot show that a column was added. */
+const OLDEST_SERVER = 140000
+
+const tooOld = (): QueryFailed =>
+  ownFailure(
+    'UNSUPPORTED_SERVER',
+    'writing to a table needs PostgreSQL 14 or later; upgrade the server, or write the SQL by hand',
+  )
 
 /** Describes a table. Where nothing has changed since `known`, it gives that. */
 export async function describeTable(
@@ -67,9 +77,14 @@ export async function describeTable(
         : rows
     const text = rows[0]?.[0] as string | undefined
     if (known && text === known.facts) return known
-    const results = await describe(context, { text: `select * from ${sqlName}`, values: [], isReused: false })
+    const results = await describeColumns(context, {
+      text: `select * from ${sqlName}`,
+      values: [],
+      isReused: false,
+    })
     if ('_tag' in results) return results
     const facts = JSON.parse(text ?? 'null') as Facts | null
+    if (facts && facts.serverVersion < OLDEST_SERVER) return tooOld()
     if (facts?.isCurrent && namesOf(facts.columns) === namesOf(results))
       return descriptionOf(sqlName, facts, text as string, results, context.session.driver)
   }
@@ -99,10 +114,11 @@ function descriptionOf(
   facts: Facts,
   text: string,
   results: readonly ResultColumn[],
-  driver: Driver,
+  driver: DriverTraits,
 ): Description {
+  const [isTable, isPartitioned] = [facts.kind === 'r', facts.kind === 'p']
   const allowsManyRows =
-    'rp'.includes(facts.kind) &&
+    (isTable || isPartitioned) &&
     !facts.rules &&
     !facts.hasStableFunction &&
     facts.triggers.every((type) => (type & BEFORE_ROW) === BEFORE_ROW)
@@ -126,7 +142,7 @@ function columnOf(
   column: Facts['columns'][number],
   { parse }: ResultColumn,
   { types }: Facts,
-  driver: Driver,
+  driver: DriverTraits,
 ): TableColumn {
   const targetOf = (
     id: number,
@@ -137,14 +153,14 @@ function columnOf(
     const type = types.find((each) => each.id === id) as Facts['types'][number]
     if (type.base !== 0) return targetOf(type.base, type.modifier, parse, cast ?? type.cast)
     const sqlType = sqlTypeOf(id)
+    const [isEnum, isString] = [type.category === 'E', type.category === 'S']
     const isArray = type.category === 'A' && type.element !== 0
     return {
       type: sqlType,
       parse,
       modifier,
-      // The categories of enums and of strings.
-      cast: 'ES'.includes(type.category) ? undefined : (cast ?? type.cast),
-      labels: type.category === 'E' ? type.labels : undefined,
+      cast: isEnum || isString ? undefined : (cast ?? type.cast),
+      labels: isEnum ? type.labels : undefined,
       element: isArray
         ? targetOf(
             type.element,

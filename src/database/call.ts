@@ -1,5 +1,5 @@
 // Takes a method's arguments apart: the query in any of its three forms, the mapper, and what follows.
-import { Abort } from '../driver/abort.js'
+import { earlierOf } from '../driver/abort.js'
 import type { Statement, Template } from '../driver/driver.js'
 import type { DbError, QueryFailed } from '../error/errors.js'
 import { badArgument } from '../error/failure.js'
@@ -9,10 +9,10 @@ import { withParams } from '../session/values.js'
 
 /** A method's arguments. */
 export interface Call {
-  /** The statement for one run, or why there is none. */
-  readonly build: () => Statement | DbError
-  /** The caller's context, with a template's own signal added. */
-  readonly context: Context
+  /** The query, or why the arguments hold none. */
+  readonly template: Template | QueryFailed
+  /** Its text may hold several statements. */
+  readonly allowsScript: boolean
   readonly mapper: unknown
   /** `orElse`, or a stream's options. */
   readonly extra: unknown
@@ -27,21 +27,7 @@ export function callOf(context: Context, args: readonly unknown[], most: number)
   const isMisplaced =
     args.length > taken + most || Array.isArray(mapper) || Array.isArray(extra) || isMapper(extra)
   const template = templateOf(context, args[0], values, isMisplaced)
-  if ('_tag' in template) return { build: () => template, context, mapper, extra }
-
-  const build = (): Statement | DbError => {
-    const given = template.build()
-    const built = '_tag' in given ? given : withParams(given)
-    if ('_tag' in built || !built.isScript || (most === 0 && built.values.length === 0)) return built
-    return { text: built.text, values: built.values, isReused: built.isReused, isScript: false }
-  }
-  const { signal } = template
-  return {
-    build,
-    context: signal ? { ...context, abort: new Abort(signal, context.abort) } : context,
-    mapper,
-    extra,
-  }
+  return { template, allowsScript: most === 0, mapper, extra }
 }
 
 function templateOf(
@@ -53,11 +39,27 @@ function templateOf(
   if (isMapper(query)) return badArgument('the query comes first, and the mapper after it')
   if (isMisplaced) return badArgument('the values go in one array, right after the text')
   if (typeof query === 'string') {
-    const values = given?.slice() ?? []
-    return { build: () => ({ text: query, values, isReused: true, isScript: values.length === 0 }) }
+    const statement = { text: query, values: given?.slice() ?? [], isReused: true, isScript: true }
+    return { build: () => statement }
   }
   const template = session.driver.templateOf(query)
   return given && !('_tag' in template)
     ? badArgument('a template holds its own values; pass none after it')
     : template
+}
+
+/** The statement for one run of a call, or why there is none. */
+export function statementOf({ template, allowsScript }: Call, { tally }: Context): Statement | DbError {
+  const built = '_tag' in template ? template : template.build()
+  if ('_tag' in built) return built
+  if (tally) tally.text = built.text
+  const { text, values, isReused } = built
+  const isScript = built.isScript === true && allowsScript && values.length === 0
+  return withParams({ text, values, isReused, isScript })
+}
+
+/** The context for one run of a call, with a template's own abort added. */
+export function contextFor({ template }: Call, context: Context): Context {
+  const abort = '_tag' in template ? undefined : template.abort?.()
+  return abort ? { ...context, abort: earlierOf(context.abort, abort) } : context
 }

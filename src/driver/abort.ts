@@ -1,50 +1,120 @@
-import { setMaxListeners } from 'node:events'
+// Tells work that its caller no longer waits for it.
 
-/**
- * One follower for each of the caller's signals. It takes rowfold's listeners, however many queries run, and
- * is made once, since a signal remembers each `AbortSignal.any` that it was ever given to.
- */
-const followers = new WeakMap<AbortSignal, AbortSignal>()
+/** Happens at most once. */
+export interface Abort {
+  readonly isAborted: boolean
+  /** The caller has set a signal, so an abort is to be expected, and must harm no other request. */
+  readonly isExpected: boolean
+  /** Calls the listener on the abort, at once if that has happened. It gives the function that removes it. */
+  listen(listener: () => void): () => void
+}
 
-function followerOf(signal: AbortSignal): AbortSignal {
-  let follower = followers.get(signal)
-  if (!follower) {
-    followers.set(signal, (follower = AbortSignal.any([signal])))
-    setMaxListeners(0, follower)
+type Listener = () => void
+
+const doNothing = (): void => undefined
+
+/** An abort that rowfold itself sets off. */
+export class Trigger implements Abort {
+  readonly isExpected = false
+  isAborted = false
+  private listeners: Set<Listener> | undefined
+
+  listen(listener: Listener): () => void {
+    if (this.isAborted) {
+      listener()
+      return doNothing
+    }
+    const listeners = (this.listeners ??= new Set())
+    listeners.add(listener)
+    return () => void listeners.delete(listener)
   }
+
+  abort(): void {
+    this.isAborted = true
+    if (this.listeners) callOnce(this.listeners)
+  }
+}
+
+function callOnce(listeners: Set<Listener>): void {
+  for (const listener of listeners) {
+    listeners.delete(listener)
+    listener()
+  }
+}
+
+/** Follows a signal with one listener, however many requests run, and with none while no request runs. */
+class SignalFollower implements Abort {
+  readonly isExpected = true
+  private readonly listeners = new Set<Listener>()
+
+  // It holds the signal, since a timeout signal that is collected never fires.
+  constructor(private readonly signal: AbortSignal) {}
+
+  get isAborted(): boolean {
+    return this.signal.aborted
+  }
+
+  listen(listener: Listener): () => void {
+    const { signal, listeners } = this
+    if (signal.aborted) {
+      listener()
+      return doNothing
+    }
+    if (listeners.size === 0) signal.addEventListener('abort', this)
+    listeners.add(listener)
+    return () => {
+      if (listeners.delete(listener) && listeners.size === 0) signal.removeEventListener('abort', this)
+    }
+  }
+
+  /** The signal calls this. */
+  handleEvent(): void {
+    this.signal.removeEventListener('abort', this)
+    callOnce(this.listeners)
+  }
+}
+
+const followers = new WeakMap<AbortSignal, Abort>()
+
+/** The abort of a caller's signal. */
+export function abortOf(signal: AbortSignal): Abort {
+  let follower = followers.get(signal)
+  if (!follower) followers.set(signal, (follower = new SignalFollower(signal)))
   return follower
 }
 
-/** The signals that cancel a query. It holds them, since a timeout signal that is collected never fires. */
-export class Abort {
-  private readonly signals: readonly AbortSignal[]
-
-  constructor(signal: AbortSignal, outer?: Abort) {
-    this.signals = [...(outer?.signals ?? []), signal]
-  }
-
-  get isAborted(): boolean {
-    return this.signals.some(({ aborted }) => aborted)
-  }
-
-  /** Calls the listener on an abort, at once if there has been one. It gives the function that removes it. */
-  listen(listener: () => void): () => void {
-    const remove = (): void => {
-      for (const signal of this.signals) followerOf(signal).removeEventListener('abort', once)
-    }
-    const once = (): void => {
-      remove()
-      listener()
-    }
-    if (this.isAborted) listener()
-    else for (const signal of this.signals) followerOf(signal).addEventListener('abort', once)
-    return remove
+/** The abort that happens when the first of two does. */
+export function earlierOf(outer: Abort | undefined, inner: Abort): Abort {
+  if (!outer || outer === inner) return inner
+  return {
+    isExpected: outer.isExpected || inner.isExpected,
+    get isAborted() {
+      return outer.isAborted || inner.isAborted
+    },
+    listen(listener) {
+      if (this.isAborted) return (outer.isAborted ? outer : inner).listen(listener)
+      const remove = (): void => {
+        removeFromOuter()
+        removeFromInner()
+      }
+      const onAbort = (): void => {
+        remove()
+        listener()
+      }
+      const removeFromOuter = outer.listen(onAbort)
+      const removeFromInner = inner.listen(onAbort)
+      return remove
+    },
   }
 }
 
-/** Waits for the work, and calls `cancel` if there is an abort meanwhile. */
-export function cancelling<A>(work: Promise<A>, abort: Abort | undefined, cancel: () => void): Promise<A> {
-  return abort ? work.finally(abort.listen(cancel)) : work
+/** Waits for the work, and calls the listener if there is an abort meanwhile. */
+export function whileListening<A>(
+  work: Promise<A>,
+  abort: Abort | undefined,
+  listener: Listener,
+): Promise<A> {
+  return abort ? work.finally(abort.listen(listener)) : work
 }
 
 /** The work's value, or `undefined` as soon as there is an abort. The work itself goes on. */

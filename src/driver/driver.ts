@@ -21,8 +21,8 @@ export class ExactText {
 export interface Template {
   /** The statement for one run, or why it must not be sent. */
   readonly build: () => Statement | QueryFailed
-  /** The template's own signal. */
-  readonly signal?: AbortSignal | undefined
+  /** Happens when the template itself is cancelled. Ask for it when the template is about to run. */
+  readonly abort?: () => Abort
 }
 
 /** A column of a result. */
@@ -36,7 +36,7 @@ export interface ResultColumn {
   readonly parse: ((text: string) => unknown) | undefined
   /** A driver gives `int2` and `int4` cells as numbers, `bool` cells as booleans, and all others as text. */
   readonly isDecoded: boolean
-  /** The driver has yet to look up its type, and `parse` is a guess. `describe` does that. */
+  /** The driver has yet to look up its type, and `parse` is a guess. `resolve` mends that. */
   readonly isUnresolved?: boolean
 }
 
@@ -62,6 +62,8 @@ export interface Result {
 export interface Answer {
   /** One for each statement that completed. */
   readonly results: readonly Result[]
+  /** After `describe`: the type that the server infers for each parameter. */
+  readonly parameterTypes?: readonly number[]
   /** A transaction was open afterwards, or when the connection was lost. */
   readonly inTransaction: boolean
   readonly error?: QueryFailed | undefined
@@ -71,42 +73,85 @@ export interface Answer {
   readonly failedAt?: number | undefined
 }
 
-/** The statements of a transaction. It resolves to whether to commit, and does not reject. */
-export type Body = (driver: Driver) => Promise<boolean>
+/** When a request is to stop. A driver removes its listeners once it has the answer. */
+export interface Deadline {
+  /** The request must then not be sent, or be cancelled if it has been. One that ends a transaction has none. */
+  readonly abort: Abort | undefined
+  /** The server has been silent for too long after an abort. The request's connection must then be closed. */
+  readonly overdue: Abort
+}
 
-/** How beginning or ending a transaction failed. It is empty where neither did. */
-export type Ending = Pick<Answer, 'error' | 'isLost'>
+/** What the catalog says of a type of the database's own. An id of 0 means that there is no such type. */
+export interface TypeFacts {
+  readonly id: number
+  /** The type that a domain is over. */
+  readonly base: number
+  /** The type of an array's elements, and the character between them. */
+  readonly element: number
+  readonly delimiter: string
+}
 
-/** A pool, or one connection. */
+/** A transaction or a savepoint that is open. */
+export interface Transaction {
+  /** Runs statements inside it. */
+  readonly driver: Driver
+  /** Commits or rolls back, and gives back a connection that was borrowed. It is called exactly once. */
+  end(commits: boolean, deadline: Deadline | undefined): Promise<Answer>
+}
+
+/** The answer to `begin` or `savepoint`. It has either an error or a transaction. */
+export interface Begun extends Answer {
+  readonly transaction?: Transaction
+}
+
+/**
+ * What a driver stands for.
+ *
+ * - On a `pool`, each request may run on another connection, and none may leave a transaction open.
+ * - On a `poolOfOne`, the caller may begin a transaction by hand. If the pool loses or closes the connection while
+ *   that is open, the driver does not send the next request, and answers it with `transactionLost()`.
+ * - A `connection` may be inside a transaction too.
+ * - A `transaction` is one that the driver's own package began and will end.
+ */
+export type DriverKind = 'pool' | 'poolOfOne' | 'connection' | 'transaction'
+
+/** A pool, or one connection. Only the gateway in `session` calls it. */
 export interface Driver {
+  readonly kind: DriverKind
   /** Is the same for all the drivers of one pool. What is known of the database's catalog is cached under it. */
   readonly pool: object
-  /** Each statement may run on another connection. */
-  readonly isPool: boolean
-  /** It belongs to a transaction that the driver itself began and will end. */
-  readonly isTransaction: boolean
-  /** Other statements can run on it while a cursor waits. */
+  /** Other statements can run on it while a cursor waits. It may become true with the cursor's first batch. */
   readonly canInterleave: boolean
 
   /** Takes a query that is not text. */
   templateOf(query: unknown): Template | QueryFailed
-  /** Runs a statement. Without a receiver its rows are dropped. An abort must harm no other statement. */
-  run(statement: Statement, abort: Abort | undefined, receiver?: Receiver): Promise<Answer>
-  /** Gives a statement's columns as they are now, and does not run it. */
-  describe(statement: Statement, abort: Abort | undefined): Promise<Answer>
-  /** Pipelines statements inside a transaction, up to the first that fails. */
-  batch(statements: readonly Statement[], abort: Abort | undefined): Promise<Answer>
-  /** Runs `copy … from stdin` with this UTF-8 data, inside a transaction. */
-  copy(text: string, data: Uint8Array, abort: Abort | undefined): Promise<Answer>
   /** How `unknown` writes a value to a column of this type. This alone may throw. */
   serialize(value: unknown, typeId: number): string
+  /** Gives columns that were `isUnresolved` their parsers. `types` has their types, and all that those are made of. */
+  resolve?(columns: readonly ResultColumn[], types: readonly TypeFacts[]): readonly ResultColumn[]
 
-  /** Whether a transaction is open, be it one that the caller began by hand. */
-  isInTransaction(abort: Abort | undefined): Promise<boolean | QueryFailed>
-  /** Runs the body on one connection, between `begin <mode>` and `commit` or `rollback`. */
-  transaction(mode: string, abort: Abort | undefined, body: Body): Promise<Ending>
-  /** Runs the body in a savepoint of the open transaction. */
-  savepoint(body: Body): Promise<Ending>
+  /** Runs a statement. Without a receiver its rows are dropped. */
+  run(statement: Statement, deadline: Deadline | undefined, receiver?: Receiver): Promise<Answer>
+  /** Gives a statement's columns and the types of its parameters as they are now, and does not run it. */
+  describe(statement: Statement, deadline: Deadline | undefined): Promise<Answer>
+  /**
+   * Pipelines statements inside a transaction, up to the first that fails. Where there is a receiver, all have the
+   * same columns, and it gets their rows as one result.
+   */
+  batch(
+    statements: readonly Statement[],
+    deadline: Deadline | undefined,
+    receiver?: Receiver,
+  ): Promise<Answer>
+  /** Runs `copy … from stdin` with this UTF-8 data, inside a transaction. */
+  copy(text: string, data: Uint8Array, deadline: Deadline | undefined): Promise<Answer>
+
+  /** Answers with `inTransaction`, which also counts a transaction that the caller began by hand. */
+  status(deadline: Deadline | undefined): Promise<Answer>
+  /** Takes one connection, and sends `begin <mode>` on it. */
+  begin(mode: string, deadline: Deadline | undefined): Promise<Begun>
+  /** Sets a savepoint in the open transaction. */
+  savepoint(deadline: Deadline | undefined): Promise<Begun>
 }
 
 /** A statement of rowfold's own that has no values. */

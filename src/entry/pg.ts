@@ -1,5 +1,5 @@
 import type { Database } from '../database/api.js'
-import { openDatabase } from '../database/database.js'
+import { openDatabase, type DatabaseOptions } from '../database/open.js'
 import type { Driver } from '../driver/driver.js'
 import { pgDriver } from '../driver/pg/pool-driver.js'
 import type { PgInstance } from '../driver/pg/types.js'
@@ -12,7 +12,7 @@ import { ownFailure } from '../error/failure.js'
  * @example
  * const db = database(new pg.Pool({ connectionString: process.env.DATABASE_URL }))
  */
-export function database(client: PgInstance, options?: { readonly maxRows?: number }): Database {
+export function database(client: PgInstance, options?: DatabaseOptions): Database {
   return openDatabase(client, driverOf(client), options)
 }
 

@@ -1,5 +1,5 @@
 import type { Database } from '../database/api.js'
-import { openDatabase } from '../database/database.js'
+import { openDatabase, type DatabaseOptions } from '../database/open.js'
 import type { Driver } from '../driver/driver.js'
 import { postgresDriver } from '../driver/postgres/driver.js'
 import type { PostgresInstance } from '../driver/postgres/types.js'
@@ -13,7 +13,7 @@ import { ownFailure } from '../error/failure.js'
  * const db = database(postgres(process.env.DATABASE_URL))
  * const users = await db.queryForList('select * from users', User)()
  */
-export function database(sql: PostgresInstance, options?: { readonly maxRows?: number }): Database {
+export function database(sql: PostgresInstance, options?: DatabaseOptions): Database {
   return openDatabase(sql, driverOf(sql), options)
 }
 

@@ -77,6 +77,22 @@ export function rolledBack(): QueryFailed {
   )
 }
 
+/** The refusal of a statement that was meant for a transaction whose connection is gone. */
+export function transactionLost(): QueryFailed {
+  return ownFailure(
+    'TRANSACTION_LOST',
+    'the connection was closed while a transaction that was begun by hand was open, so that was rolled back; send rollback and start again, or use transaction, which keeps its connection',
+  )
+}
+
+/** The refusal of a driver that lacks a private member which rowfold relies on. */
+export function unsupportedVersion(driver: string, member: string): QueryFailed {
+  return ownFailure(
+    'UNSUPPORTED_DRIVER',
+    `this version of ${driver} lacks ${member}, which rowfold relies on; install a version that rowfold's manual lists as tested, or a later rowfold`,
+  )
+}
+
 /** Whether the server refused a prepared statement because its table has changed. It has then not run. */
 export function isStale({ code, cause }: QueryFailed): boolean {
   return code === '0A000' && (Object(cause) as { routine?: unknown }).routine === 'RevalidateCachedQuery'

@@ -9,7 +9,7 @@ import { Layouts } from './layouts.js'
 import { ResultReader } from './reader.js'
 import { endOf, readHeld } from './rows.js'
 import { send } from '../session/send.js'
-import type { Context } from '../session/session.js'
+import { countRows, type Context } from '../session/session.js'
 import { transact } from '../session/transaction.js'
 
 /** Some values of a stream. The last batch comes with the connection free. */
@@ -40,6 +40,8 @@ export class Cursor<A> {
   private last: Batch<A> | undefined
   private deliver: ((batch: Batch<A>) => void) | undefined
   private release = (): void => undefined
+  /** Lets other work onto the connection again. */
+  private releaseBarrier: (() => void) | undefined
   private resume: ((goesOn: boolean) => void) | undefined
 
   constructor(
@@ -97,12 +99,12 @@ export class Cursor<A> {
     const stopListening = abort?.listen(() => void interrupt(aborted()))
     session.streams.add(interrupt)
     // Another query would wait for this connection forever.
-    const isExclusive = !this.isGuarded && !session.isPool && !session.driver.canInterleave
-    if (isExclusive) session.barrier = BUSY
+    if (!this.isGuarded && !session.isPool && !session.driver.canInterleave)
+      this.releaseBarrier = session.hold(BUSY)
     this.release = () => {
       stopListening?.()
-      if (session.streams.delete(interrupt) && isExclusive && session.barrier === BUSY)
-        session.barrier = undefined
+      session.streams.delete(interrupt)
+      this.releaseBarrier?.()
     }
 
     this.last = await (this.isGuarded ? this.readGuarded() : this.read(this.context))
@@ -112,15 +114,16 @@ export class Cursor<A> {
 
   private async readGuarded(mayRetry = true): Promise<Batch<A>> {
     let values: readonly A[] = []
+    let wasSavepoint = false
     const work = async (inside: Context): Promise<Either<DbError, void>> => {
+      wasSavepoint = inside.session.isSavepoint
       const last = await this.read(inside)
       values = last.values
       return last.error ? left(last.error) : right(undefined)
     }
     const ended = await transact(this.context, work, {})
     if (ended._tag === 'Right') {
-      this.outcome =
-        (await this.context.session.driver.isInTransaction(undefined)) === true ? undefined : 'committed'
+      this.outcome = wasSavepoint ? undefined : 'committed'
       return { values, isLast: true }
     }
     const error = ended.left
@@ -138,6 +141,8 @@ export class Cursor<A> {
     if (looked && '_tag' in looked) return { values: [], isLast: true, error: looked }
     let isCut = false
     const pause = async (): Promise<boolean> => {
+      // Only the server's first answer may show that the caller has begun a transaction by hand.
+      if (context.session.driver.canInterleave) this.releaseBarrier?.()
       if (!this.isClosing && !reader.error && !reader.held) {
         this.deliver?.({ values: reader.collector.values.take(), isLast: false })
         if (await new Promise((resume) => (this.resume = resume))) return true
@@ -164,6 +169,7 @@ export class Cursor<A> {
     // After an early end, a parent that was still gathering rows may lack some, so it is not read.
     if (!error && !isCut) reader.finish()
     error ??= reader.error
+    countRows(context, reader.collector.rowCount)
     const values = error && error === sent.error ? [] : reader.collector.values.take()
     return { values, isLast: true, error: error && withOutcome(error, sent.outcome) }
   }

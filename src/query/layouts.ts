@@ -1,12 +1,12 @@
 // Turns a result's columns into a layout. `fromTable` needs their tables' names too, which only the catalog has.
+import { describeColumns, tableNamesOf } from '../catalog/columns.js'
 import { layoutWith, plainLayout } from '../catalog/layout.js'
-import { script, type ResultColumn, type Statement } from '../driver/driver.js'
+import type { ResultColumn, Statement } from '../driver/driver.js'
 import type { QueryFailed } from '../error/errors.js'
 import type { Layout } from '../read/bound.js'
 import type { PlanCache } from '../read/plans.js'
 import { BoundedMap } from '../base/bounded-map.js'
 import { factsOf } from '../session/sql-facts.js'
-import { ask, describe } from '../session/send.js'
 import type { Context } from '../session/session.js'
 
 type Columns = readonly ResultColumn[]
@@ -38,12 +38,13 @@ export class Layouts {
   /** The layout, or `undefined` if `lookUp` has to come first. */
   readonly layoutOf = (columns: Columns): Layout | undefined => {
     const { uses, fresh } = this
-    const isResolved = !uses.parser || !columns.some(({ isUnresolved }) => isUnresolved)
-    if (!uses.tables && isResolved) return plainLayout(columns)
-    if (fresh?.shape !== shapeOf(columns))
-      return isResolved ? this.texts().get(this.statement.text)?.get(signatureOf(columns)) : undefined
-    if (uses.tables) this.remember(columns, fresh.layout)
-    return fresh.layout
+    const lacksParser = uses.parser && columns.some(({ isUnresolved }) => isUnresolved)
+    if (!uses.tables && !lacksParser) return plainLayout(columns)
+    if (fresh?.shape === shapeOf(columns)) {
+      if (uses.tables) this.remember(columns, fresh.layout)
+      return fresh.layout
+    }
+    return lacksParser ? undefined : this.texts().get(this.statement.text)?.get(signatureOf(columns))
   }
 
   /** Whether to ask the catalog before the statement runs. A stream cannot hold its rows, and may start again only if it just reads. */
@@ -57,20 +58,12 @@ export class Layouts {
 
   /** Describes the statement, and looks up its tables. `given` are the columns that a run of it gave. */
   async lookUp(given?: Columns): Promise<Layout | QueryFailed> {
-    const described = await describe(this.context, this.statement)
+    const described = await describeColumns(this.context, this.statement)
     if ('_tag' in described) return described
     // The two differ only if a migration came between the run and the description.
     const columns = given && shapeOf(given) !== shapeOf(described) ? given : described
-    let tables: Map<number, string> | undefined
-    if (this.uses.tables) {
-      const ids = [0, ...columns.map(({ tableId }) => tableId)].join()
-      const rows = await ask(
-        this.context,
-        script(`select oid, relname from pg_catalog.pg_class where oid in (${ids})`),
-      )
-      if ('_tag' in rows) return rows
-      tables = new Map(rows.map(([id, name]) => [Number(id), String(name)]))
-    }
+    const tables = this.uses.tables ? await tableNamesOf(this.context, columns) : undefined
+    if (tables && '_tag' in tables) return tables
     this.fresh = { shape: shapeOf(columns), layout: layoutWith(columns, tables) }
     return this.layoutOf(given ?? columns) as Layout
   }

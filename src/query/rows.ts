@@ -7,7 +7,7 @@ import type { PlanCache } from '../read/plans.js'
 import { Layouts } from './layouts.js'
 import { ResultReader } from './reader.js'
 import { send, type Sent } from '../session/send.js'
-import type { Context } from '../session/session.js'
+import { countRows, type Context } from '../session/session.js'
 
 /** How many values a method allows. */
 export type Size = 'any' | 'one' | 'optional'
@@ -31,6 +31,7 @@ export async function listOf<A, B>(
   const sent = await send(context, statement, reader)
   const failure = endOf(reader, sent) ?? (reader.held && (await readHeld(reader, layouts)))
   if (!failure) reader.finish()
+  countRows(context, reader.collector.rowCount)
   const error = failure ?? reader.error ?? sizeError(reader.collector.valueCount, size)
   return error ? left(withOutcome(error, sent.outcome)) : right(pick(reader.collector.values.take()))
 }

@@ -9,11 +9,26 @@ type Step<A> = IteratorResult<Either<DbError, A>, undefined>
 const DONE = { done: true, value: undefined } as const
 const ENDED = { values: [], isLast: true }
 
+/** A stream that has been started. */
+export interface Opened<A> {
+  readonly cursor: Cursor<A> | DbError
+  /** Is called once, when the connection is free again. */
+  readonly onEnd?: (error: DbError | undefined) => void
+}
+
+/** Frees the connection. It gives the error if what the values reported as written has not been stored. */
+async function close<A>({ cursor, onEnd }: Opened<A>, lastItem?: DbError): Promise<DbError | undefined> {
+  const error = cursor instanceof Cursor ? await cursor.close() : undefined
+  onEnd?.(lastItem ?? error)
+  return error
+}
+
 /** Frees the connection of an iterator that was dropped. A cursor must therefore not refer to its iterator. */
-const dropped = new FinalizationRegistry<Pick<Cursor<unknown>, 'close'>>((cursor) => void cursor.close())
+const dropped = new FinalizationRegistry<() => unknown>((free) => void free())
 
 /** Gives a cursor's values one at a time. A `Left` is the last item. */
 export class Stream<A> implements AsyncIterableIterator<Either<DbError, A>> {
+  private opened: Opened<A> | undefined
   private cursor: Cursor<A> | undefined
   private batch: Batch<A> = { values: [], isLast: false }
   private index = 0
@@ -21,7 +36,7 @@ export class Stream<A> implements AsyncIterableIterator<Either<DbError, A>> {
   private pending: Promise<unknown> | undefined
 
   /** `open` is called for the first item. */
-  constructor(private readonly open: () => Cursor<A> | DbError) {}
+  constructor(private readonly open: () => Opened<A>) {}
 
   [Symbol.asyncIterator](): this {
     return this
@@ -35,7 +50,7 @@ export class Stream<A> implements AsyncIterableIterator<Either<DbError, A>> {
   /** Frees the connection. It rejects if a write whose rows were given out could not be committed. */
   return(): Promise<Step<A>> {
     return this.enqueue(async () => {
-      const error = await this.end()?.close()
+      const error = await this.end()
       if (error) throw toError(error)
       return DONE
     })
@@ -67,7 +82,7 @@ export class Stream<A> implements AsyncIterableIterator<Either<DbError, A>> {
       if (step) return step
       const { values, isLast, error } = this.batch
       if (isLast && this.index === values.length) {
-        await this.end()?.close()
+        await this.end(error)
         return error ? { done: false, value: left(error) } : DONE
       }
       this.batch = await this.nextBatch()
@@ -77,18 +92,20 @@ export class Stream<A> implements AsyncIterableIterator<Either<DbError, A>> {
 
   private nextBatch(): Promise<Batch<A>> | Batch<A> {
     if (this.cursor) return this.cursor.next()
-    const opened = this.open()
-    if (!(opened instanceof Cursor)) return { ...ENDED, error: opened }
-    dropped.register(this, (this.cursor = opened), this)
-    return opened.next()
+    this.opened = this.open()
+    const { cursor } = this.opened
+    if (!(cursor instanceof Cursor)) return { ...ENDED, error: cursor }
+    this.cursor = cursor
+    dropped.register(this, (close<A>).bind(undefined, this.opened), this)
+    return cursor.next()
   }
 
-  private end(): Cursor<A> | undefined {
-    const { cursor } = this
+  private async end(lastItem?: DbError): Promise<DbError | undefined> {
+    const { opened } = this
     dropped.unregister(this)
-    this.cursor = undefined
+    this.opened = this.cursor = undefined
     this.batch = ENDED
     this.index = 0
-    return cursor
+    return opened && close(opened, lastItem)
   }
 }

@@ -5,7 +5,7 @@ import { copyError, type DbError, type QueryFailed } from '../error/errors.js'
 import { badArgument, copyUnsupported, isStale, queryFailed, withRemark } from '../error/failure.js'
 import { factsOf } from '../session/sql-facts.js'
 import { conclude, send } from '../session/send.js'
-import { runIfAllowed, type Context } from '../session/session.js'
+import { countRows, runIfAllowed, type Context } from '../session/session.js'
 import { atomically } from '../session/transaction.js'
 import { withParams } from '../session/values.js'
 
@@ -17,10 +17,15 @@ function affectedBy({ command, count, columns }: Result): number {
   return onlyReads ? 0 : count
 }
 
+const sumOf = (counts: readonly number[]): number => counts.reduce((total, count) => total + count, 0)
+
 /** Sends one statement or several, and adds up the rows that they affected. */
 export async function updateOf(context: Context, statement: Statement): Promise<Either<QueryFailed, number>> {
   const { error, results } = await send(context, statement)
-  return error ? left(error) : right(results.reduce((total, result) => total + affectedBy(result), 0))
+  if (error) return left(error)
+  const count = sumOf(results.map(affectedBy))
+  countRows(context, count)
+  return right(count)
 }
 
 /** Reads the sets of values for each run. A generator gives them only once, so its sets are kept. */
@@ -61,8 +66,10 @@ export async function batchOf(
   const remarkOn = (index: number): string => `in set ${index} of the values, counted from 0`
   const run = (): Promise<Either<QueryFailed, number[]>> =>
     atomically(context, (inside) => sendAll(inside, statements, remarkOn))
-  const counts = await run()
-  return counts._tag === 'Left' && isStale(counts.left) && !context.session.isTransaction ? run() : counts
+  let counts = await run()
+  if (counts._tag === 'Left' && isStale(counts.left) && !context.session.isTransaction) counts = await run()
+  if (counts._tag === 'Right') countRows(context, sumOf(counts.right))
+  return counts
 }
 
 /** A driver's time for one batch grows faster than its size. */
@@ -76,7 +83,7 @@ export async function sendAll(
 ): Promise<Either<QueryFailed, number[]>> {
   const counts: number[] = []
   for (let start = 0; start < statements.length; start += CHUNK) {
-    const answer = await context.session.driver.batch(statements.slice(start, start + CHUNK), context.abort)
+    const answer = await context.session.gateway.batch(statements.slice(start, start + CHUNK), context.abort)
     const index = start + (answer.failedAt ?? 0)
     const { error, results, failedAt } = conclude(context, statements[index] as Statement, answer)
     if (error) return left(failedAt === undefined || !remarkOn ? error : withRemark(error, remarkOn(index)))

@@ -15,18 +15,28 @@ export interface SqlFacts {
   readonly mayCommitInside: boolean
   /** How many of its statements ask for a rollback. */
   readonly rollbacks: number
+  /** What its first statement does to a transaction, if anything. */
+  readonly boundary: Boundary | undefined
 }
+
+/** A statement that begins or ends a transaction. */
+export type Boundary = 'begin' | 'commit' | 'rollback'
 
 const TOKEN =
   /--|\/\*|[eE]'|['";(),]|\$(?:[a-zA-Z_\u0080-\uffff][\w\u0080-\uffff]*)?\$|[\w\u0080-\uffff][\w$\u0080-\uffff]*/g
 
-const WRITE =
-  /(?:^|[()] |^explain .*\banaly[sz]e (?:verbose )?)(?:insert into|update|delete from|merge into) /
-const PLAN_ONLY =
-  /^(?:explain (?!.*\banaly[sz]e\b)|prepare |create (?:or replace )?(?:rule|function|procedure) )/
 const STREAM = /^copy (?:.* )?(?:from|to) (?:stdin|stdout) /
+const BEGIN = /^(?:begin|start transaction) /
 const COMMIT = /^(?:commit|end|prepare transaction) /
 const ROLLBACK = /^(?:rollback|abort) (?!prepared )/
+const TO_SAVEPOINT = /^rollback (?:work |transaction )?to /
+
+const DEFINITION = /^(?:prepare|create (?:or replace )?(?:rule|function|procedure)) /
+/** The start of an `explain`, with its options in brackets or as bare words. */
+const EXPLAIN =
+  /^explain (?:\( (?!select |with |values |table |\( )([^)]*)\) |((?:analy[sz]e )?(?:verbose )?))/
+/** A write starts a statement, or stands in or after a `with` clause, which may end in `search … set n` or `cycle … using p`. */
+const WRITE = /(?:^|[()] |\b(?:set|using) \S+ )(?:insert into|delete from|merge into|update [^(),]+ set) /
 
 const LONGEST_CACHED = 10_000
 const cache = new BoundedMap<string, SqlFacts>(1000)
@@ -39,17 +49,39 @@ export function factsOf(text: string): SqlFacts {
   const has = (pattern: RegExp): boolean => statements.some((words) => pattern.test(words))
   const facts = {
     needsStream: has(STREAM),
-    writesRows: statements.some((words) => WRITE.test(words) && !PLAN_ONLY.test(words)),
+    writesRows: statements.some(writesRows),
     hasOpenColumns: has(/^(?:fetch|execute|call) /),
     commits: has(COMMIT),
     mayCommitInside: has(/^call /) || (has(/^do /) && /\b(?:commit|call)\b/i.test(text)),
     rollbacks: statements.filter((words) => ROLLBACK.test(words)).length,
+    boundary: boundaryOf(statements.find((words) => words !== ' ') ?? ''),
   }
   if (text.length <= LONGEST_CACHED) cache.set(text, facts)
   return facts
 }
 
-/** Each statement as its words and punctuation in lower case, with a space after each. Quoted text becomes `?`. */
+function writesRows(words: string): boolean {
+  const [explain, bracketed, bare] = EXPLAIN.exec(words) ?? []
+  if (explain === undefined) return !DEFINITION.test(words) && WRITE.test(words)
+  return analyzes(bracketed ?? bare ?? '') && writesRows(words.slice(explain.length))
+}
+
+/** Whether the options of an `explain` make it run its statement. The last `analyze` counts. */
+function analyzes(options: string): boolean {
+  const value = [...options.matchAll(/\banaly[sz]e (\S*)/g)].at(-1)?.[1]
+  return value !== undefined && !/^'?(?:false|off|0+)'?$/.test(value)
+}
+
+function boundaryOf(words: string): Boundary | undefined {
+  if (BEGIN.test(words)) return 'begin'
+  if (COMMIT.test(words)) return 'commit'
+  return ROLLBACK.test(words) && !TO_SAVEPOINT.test(words) ? 'rollback' : undefined
+}
+
+/**
+ * Each statement as its words and punctuation in lower case, with a space after each. Quoted text becomes `?`, unless
+ * it could switch an option off.
+ */
 function statementsOf(text: string): string[] {
   const statements: string[] = []
   let words: string[] = []
@@ -64,7 +96,8 @@ function statementsOf(text: string): string[] {
     else if (token === '/*') TOKEN.lastIndex = endOfComment(text, start)
     else if (/['"]$|^\$/.test(token)) {
       TOKEN.lastIndex = endOfQuote(match[0], text, start)
-      words.push('?')
+      const quoted = text.slice(start, TOKEN.lastIndex - token.length).toLowerCase()
+      words.push(quoted === 'false' || quoted === 'off' ? `'${quoted}'` : '?')
     } else words.push(token)
   }
   return [...statements, `${words.join(' ')} `]

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { left, type Either } from 'fp-ts/lib/Either.js'
-import { script, type Body } from '../driver/driver.js'
+import { isRight, left, type Either } from 'fp-ts/lib/Either.js'
+import { untilAborted } from '../driver/abort.js'
+import { script } from '../driver/driver.js'
 import { withOutcome, type QueryFailed } from '../error/errors.js'
 import { aborted, badArgument, badCount, badOption, ownFailure, withRemark } from '../error/failure.js'
+import type { Level } from './gateway.js'
 import { send } from './send.js'
 import { runIfAllowed, Session, type Context } from './session.js'
 
@@ -10,7 +12,7 @@ import { runIfAllowed, Session, type Context } from './session.js'
 export interface TransactionOptions {
   readonly isolation?: 'read committed' | 'repeatable read' | 'serializable'
   readonly readOnly?: boolean
-  /** How often to run the outermost transaction again after the server's `40001` or `40P01`. */
+  /** How often to run the outermost transaction again after a serialization failure, a deadlock or a migration. */
   readonly retries?: number
 }
 
@@ -45,72 +47,85 @@ export function transact<E, A>(
   const access = readOnly === undefined ? '' : readOnly ? 'read only' : 'read write'
   const mode = `${isolation ? `isolation level ${isolation}` : ''} ${access}`.trim()
 
-  return runIfAllowed(context, async () => {
-    const { session, abort } = context
-    // At once, before a sibling can start: savepoints side by side would undo each other's writes.
-    let holdsBarrier = !session.isPool
-    if (holdsBarrier) session.barrier = IN_USE
-    try {
-      await session.idle()
-      const isNested = session.isTransaction || (await session.driver.isInTransaction(abort))
-      if (typeof isNested !== 'boolean') return left(isNested)
-      if (isNested && !holdsBarrier) {
-        // The caller has begun a transaction by hand on a pool of one, which is then just a connection.
-        if (session.barrier) return left(session.barrier)
-        session.barrier = IN_USE
-        holdsBarrier = true
-      }
-      return await withRetries(context, work, mode, isNested, isNested ? 0 : retries)
-    } finally {
-      if (holdsBarrier && session.barrier === IN_USE) session.barrier = undefined
+  return runIfAllowed(context, () => withConnection(context, work, mode, retries))
+}
+
+/** Keeps other work off a single connection for as long as the transaction lasts. */
+async function withConnection<E, A>(
+  context: Context,
+  work: Work<E, A>,
+  mode: string,
+  retries: number,
+): Promise<Ended<E, A>> {
+  const { session, abort } = context
+  // At once, before a sibling can start: savepoints side by side would undo each other's writes.
+  let release = session.isPool ? undefined : session.hold(IN_USE)
+  try {
+    if (!session.isPool) await untilAborted(session.idle(), abort)
+    if (abort?.isAborted) return left(aborted())
+    const isNested = session.isTransaction || (await session.gateway.isInTransaction(abort))
+    if (typeof isNested !== 'boolean') return left(isNested)
+    if (isNested && session.isPool) {
+      // The caller has begun a transaction by hand on a pool of one, which is then just a connection.
+      if (session.barrier) return left(session.barrier)
+      release = session.hold(IN_USE)
     }
-  })
+    return await (isNested ? inSavepoint(context, work, mode) : withRetries(context, work, mode, retries))
+  } finally {
+    release?.()
+  }
+}
+
+async function inSavepoint<E, A>(context: Context, work: Work<E, A>, mode: string): Promise<Ended<E, A>> {
+  const { session: outer, abort } = context
+  // A savepoint that could not be set, undone or released leaves the enclosing transaction failed.
+  const level = await outer.gateway.savepoint(abort)
+  if ('_tag' in level) return left(outer.fail(level))
+  const { working, hasSucceeded } = await attempt(context, level, work, mode)
+  const { error } = await level.end(hasSucceeded, abort)
+  if (error) outer.fail(error)
+  return error && hasSucceeded ? left(error) : working
 }
 
 async function withRetries<E, A>(
   context: Context,
   work: Work<E, A>,
   mode: string,
-  isNested: boolean,
   retries: number,
 ): Promise<Ended<E, A>> {
+  const { session: outer, abort } = context
   for (let retry = 0; ; retry++) {
-    const { ended, mayRetry } = await runOnce(context, work, mode, isNested)
-    if (!mayRetry || retry >= retries) return ended
+    const level = await outer.gateway.begin(mode, abort)
+    if ('_tag' in level) return left(level)
+    const { session, working, hasSucceeded } = await attempt(context, level, work, mode)
+    const { error, isLost } = await level.end(hasSucceeded, abort)
+    if (hasSucceeded && !error) return working
+    if (hasSucceeded && error && isLost) return left(withOutcome(withRemark(error, LOST_COMMIT), 'unknown'))
+
+    if (error) session.fail(error)
+    const mayRetry = retry < retries && session.hadConflict && !session.failure?.outcome
+    if (!mayRetry) return hasSucceeded && error ? left(error) : working
     await sleep(Math.random() * Math.min(LONGEST_WAIT_MS, 5 * 2 ** retry))
-    if (context.abort?.isAborted) return left(aborted())
   }
 }
 
-/** `ended` is settled by then. It rejects with what the work threw. */
-async function runOnce<E, A>(
+/** One run of the work. `working` is settled, and rejects with what the work threw. */
+interface Attempt<E, A> {
+  readonly session: Session
+  readonly working: Promise<Ended<E, A>>
+  readonly hasSucceeded: boolean
+}
+
+async function attempt<E, A>(
   context: Context,
+  { gateway, isSavepoint }: Level,
   work: Work<E, A>,
   mode: string,
-  isNested: boolean,
-): Promise<{ ended: Promise<Ended<E, A>> | Ended<E, A>; mayRetry: boolean }> {
-  const { session: outer, abort } = context
-  let session: Session | undefined
-  let working: Promise<Ended<E, A>> | undefined
-  const hasSucceeded = async (): Promise<boolean> => (await working?.catch(() => undefined))?._tag === 'Right'
-  const body: Body = (driver) => {
-    session = new Session(driver, outer)
-    working = perform({ ...context, session }, work, isNested ? mode : '')
-    return hasSucceeded()
-  }
-  const { error, isLost } = await (isNested
-    ? outer.driver.savepoint(body)
-    : outer.driver.transaction(mode, abort, body))
-  // A driver may give up on a lost connection while the work is still running.
-  const isWorkFailed = working !== undefined && !(await hasSucceeded())
-  if (error && isLost)
-    return { ended: left(withOutcome(withRemark(error, LOST_COMMIT), 'unknown')), mayRetry: false }
-  // A savepoint that could not be set, undone or released leaves the enclosing transaction failed.
-  if (error) (isNested ? outer : session)?.fail(error)
-  const ended = error && !isWorkFailed ? left(error) : (working as Promise<Ended<E, A>>)
-  const mayRetry =
-    (isWorkFailed || error !== undefined) && session?.hadConflict === true && !session.failure?.outcome
-  return { ended, mayRetry }
+): Promise<Attempt<E, A>> {
+  const session = new Session(gateway, context.session, isSavepoint)
+  const working = perform({ ...context, session }, work, isSavepoint ? mode : '')
+  const hasSucceeded = await working.then(isRight, () => false)
+  return { session, working, hasSucceeded }
 }
 
 /** Runs the work to its very end, and gives a `Left` for whatever must not be committed. */
@@ -123,7 +138,7 @@ async function perform<E, A>(context: Context, work: Work<E, A>, mode: string): 
   try {
     result = await work(context)
   } finally {
-    session.barrier = ENDED
+    session.hold(ENDED)
     await Promise.all([session.idle(), ...[...session.streams].map((interrupt) => interrupt(ENDED))])
   }
   if (result._tag === 'Left') return result

@@ -6,7 +6,7 @@ import type { DbError } from '../error/errors.js'
 import { aborted, ownFailure } from '../error/failure.js'
 import { errorOfColumns } from '../read/faults.js'
 import { conclude } from '../session/send.js'
-import { runIfAllowed, type Context } from '../session/session.js'
+import { countRows, runIfAllowed, type Context } from '../session/session.js'
 import { transact } from '../session/transaction.js'
 import { sendAll } from '../query/updates.js'
 import { CopyData } from '../text/copy.js'
@@ -73,7 +73,10 @@ class Load {
     const { session, abort } = this.context
     const stopped = (await forEachValue(source, abort, (value) => this.take(value))) ?? (await this.flush())
     const error = (await this.storing) ?? stopped
-    if (!error) return right(this.count)
+    if (!error) {
+      countRows(this.context, this.count)
+      return right(this.count)
+    }
     if (this.storing)
       session.fail(
         ownFailure(
@@ -123,7 +126,7 @@ class Load {
     const { context, table } = this
     if (copied) {
       const { positions, bytes } = copied.data
-      const answer = await context.session.driver.copy(copyText(table, positions), bytes, context.abort)
+      const answer = await context.session.gateway.copy(copyText(table, positions), bytes, context.abort)
       this.spent.push(copied.data)
       this.count += answer.results[0]?.count ?? 0
       const { error } = conclude(context, script(''), answer)

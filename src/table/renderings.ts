@@ -1,8 +1,6 @@
 // Asks the server whether it would store texts as they are. rowfold cannot know that for a type such as `interval`.
-import { untilAborted } from '../driver/abort.js'
 import { ExactText } from '../driver/driver.js'
 import type { DbError } from '../error/errors.js'
-import { aborted } from '../error/failure.js'
 import type { Context } from '../session/session.js'
 import type { RenderingCheck } from '../write/writer.js'
 
@@ -13,8 +11,7 @@ export async function checkRenderings(
   { session, abort }: Context,
   all: readonly RenderingCheck[],
 ): Promise<DbError | undefined> {
-  const seen = new Set<string>()
-  const checks = all.filter(({ cast, text }) => seen.size < seen.add(`${cast}\0${text}`).size)
+  const checks = withoutRepeats(all)
   for (let start = 0; start < checks.length; start += CHUNK) {
     const chunk = checks.slice(start, start + CHUNK)
     // One statement for each, so that a failure shows which text it was. `concat` renders as a result does.
@@ -23,9 +20,7 @@ export async function checkRenderings(
       values: [new ExactText(text)],
       isReused: true,
     }))
-    const answer = await untilAborted(session.driver.batch(statements, undefined), abort)
-    if (!answer) return session.fail(aborted())
-    const { error, failedAt = -1, results } = answer
+    const { error, failedAt = -1, results } = await session.gateway.batch(statements, abort)
     if (error) session.fail(error)
     // Class 22 is that of bad data, and the server's message would quote it.
     const isRefused = error !== undefined && /^22|^42601/.test(error.code)
@@ -33,4 +28,13 @@ export async function checkRenderings(
     if (fault ?? error) return fault ?? error
   }
   return undefined
+}
+
+function withoutRepeats(checks: readonly RenderingCheck[]): RenderingCheck[] {
+  const firsts = new Map<string, RenderingCheck>()
+  for (const check of checks) {
+    const key = `${check.cast}\0${check.text}`
+    if (!firsts.has(key)) firsts.set(key, check)
+  }
+  return [...firsts.values()]
 }

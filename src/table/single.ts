@@ -9,7 +9,7 @@ import { plainLayout } from '../catalog/layout.js'
 import { ResultReader } from '../query/reader.js'
 import { endOf } from '../query/rows.js'
 import { ask, send } from '../session/send.js'
-import type { Context } from '../session/session.js'
+import { countRows, type Context } from '../session/session.js'
 import { getterOf } from '../tree/property.js'
 import { propertiesOf } from '../tree/questions.js'
 import { startWriting, type Cell, type WriteState } from '../write/writer.js'
@@ -49,7 +49,8 @@ async function withTable<A>(
     )
       return result
     const { session } = context
-    const cannotAsk = error._tag === 'QueryFailed' && error !== OUTDATED && session.driver.isTransaction
+    const cannotAsk =
+      error._tag === 'QueryFailed' && error !== OUTDATED && session.driver.kind === 'transaction'
     const current =
       error.outcome || session.failure || cannotAsk ? undefined : await currentTable(context, spec)
     // After a failure inside a transaction, the next one asks.
@@ -70,6 +71,7 @@ async function rowOf<A>(
   if (!sent.error && sent.results[0]?.count === 0) return right(none)
   if (!endOf(reader, sent)) reader.finish()
   const error = sent.error ?? reader.error
+  if (!error) countRows(context, 1)
   if (!error) return right(some(reader.collector.values.take()[0] as A))
   // The row is stored but does not read back, so the transaction must not commit it.
   if (!sent.error && sent.results[0]?.command !== 'SELECT')

@@ -51,7 +51,9 @@ export async function forEachValue<E>(
       if (step.done) return undefined
       const taking = take(step.value)
       const error = taking && (await taking)
-      if (error) return await close(iterator).then(() => error)
+      if (!error) continue
+      await untilAborted(close(iterator), abort)
+      return error
     }
   } catch (cause) {
     return withRemark(queryFailed(cause), 'while reading the values')

@@ -1,5 +1,4 @@
-// The parts of postgres.js 4.3 that rowfold uses. Its own declarations leave many of them out.
-import type { Buffer } from 'node:buffer'
+// The public parts of postgres.js 4.3 that rowfold uses. `internals.ts` has the private ones.
 import type { Writable } from 'node:stream'
 import type { ISql, Parameter, PendingQuery } from 'postgres'
 
@@ -30,9 +29,12 @@ export interface Column {
 export interface QueryResult {
   readonly command?: string | null
   readonly count?: number | null
-  readonly columns: readonly Column[] | null
+  readonly columns?: readonly Column[] | null
   readonly types?: readonly number[]
 }
+
+/** The stream that takes the data of a `COPY`. It has the result once it has finished. */
+export type CopyStream = Writable & QueryResult
 
 /** A pool's options. Its transactions and reserved connections have the same object. */
 export interface Options {
@@ -48,54 +50,13 @@ export interface Options {
   readonly parameters: Partial<Record<string, string>>
 }
 
-/** Makes an array of the cells of a row, which start at this position. */
-export type ReadRow = (bytes: Buffer, start: number) => unknown[]
-
-/** A request on a connection. `reader` is set by its first row. */
-export interface Sent {
-  readonly query: Query | null
-  reader?: { readonly array?: ReadRow | null } | undefined
-}
-
-/** The connection that a query was sent on. */
-export interface Connection {
-  /** `'I'` outside a transaction. */
-  readonly status: string
-  readonly parameters: Partial<Record<string, string>>
-  /** What has been sent and not yet answered. */
-  readonly sent: readonly Sent[]
-}
-
-/** A query's text and values as they are sent. Unless it is `dynamic`, the same `strings` mean the same text. */
-export interface Built {
-  readonly text: string
-  readonly values: readonly unknown[]
-  readonly oids: readonly number[]
-  strings: readonly string[]
-  dynamic: boolean
-}
-
 /** A query. It runs once, when it is first awaited. */
 export interface Query extends Promise<unknown> {
-  readonly strings: readonly string[]
-  readonly options: { readonly simple?: boolean; readonly prepare?: boolean }
-  handler: { readonly options: Options }
-  built: unknown
-  readonly executed: boolean
-  readonly cancelled?: boolean
-  readonly onlyDescribe?: boolean
-  readonly cursorRows?: number
-  readonly cursorFn?: (rows: unknown[]) => Promise<unknown>
-  /** Is set while the query listens to a signal. */
-  readonly aborts: unknown
-  readonly connection?: Connection
-  /** What the server has said so far. */
-  readonly source: { readonly results: readonly QueryResult[] | null; readonly error: unknown } | null
-  build(): Built
   cancel(): Promise<void>
+  execute(): this
   values(): this
   describe(): this
-  writable(): Promise<Writable & { readonly command?: string; readonly count?: number }>
+  writable(): Promise<CopyStream>
   transform(isOn: false): this
   parsers(pick: (column: Column, position: number) => Parser | null): this
   forEach(take: (row: unknown[]) => void): this
@@ -103,12 +64,19 @@ export interface Query extends Promise<unknown> {
   cursor(size: number, take: (rows: QueryResult) => unknown): this
 }
 
+/** The function that runs inside `begin` or `savepoint`. It rejects to roll back. */
+export type Scope = (sql: Sql) => Promise<void>
+
 /** A pool has `reserve`, a transaction has `savepoint`, and a reserved connection has neither. */
 export interface Sql {
+  (strings: readonly string[], ...values: readonly unknown[]): Query
   readonly unsafe: (text: string, values?: readonly unknown[], options?: object) => Query
   readonly typed: (value: unknown, type: number) => unknown
   readonly reserve?: unknown
+  /** Only a pool shows these two. */
+  readonly options?: Options
+  readonly CLOSE?: unknown
   batch(queries: readonly Query[]): Query
-  begin(mode: string, body: (sql: Sql) => Promise<void>): Promise<void> & { cancel(): Promise<void> }
-  savepoint?(body: (sql: Sql) => Promise<void>): Promise<void>
+  begin(mode: string, scope: Scope): Promise<void> & { cancel(): Promise<void> }
+  savepoint?(scope: Scope): Promise<void>
 }
