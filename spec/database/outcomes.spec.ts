@@ -105,6 +105,7 @@ test('a Left that stored nothing has no outcome', async () => {
     db.queryForObject('update t set n = 1 returning n', n),
     db.queryForList("select 'insert into t' from (select 1) s for update", n),
     db.queryForList('explain insert into t values (1)', n),
+    db.queryForList('explain (analyze false) insert into t values (1)', n),
     db.update('insert into t values (1), (1)'),
     db.transaction(failing),
     failing(reserved.db),
@@ -188,6 +189,15 @@ test('an aborted stream of a write is undone, or says that it is committed', asy
     assertHas(leftOf(items[1]!), { code: '57014', outcome })
     assert.equal(await count(), left)
   }
+})
+
+test('a fault undoes the stream of a write that follows a recursive query', async () => {
+  rightOf(await db.update(INSERT, [3])())
+  const query = `with recursive a(i) as (select 1 union all select i from a) cycle i set seen using path
+    delete from t returning nullif(n, 2)`
+  const items = await collect(db.queryForStream(query, n))
+  assertHas(leftOf(items.at(-1)!), { _tag: 'TypeMismatch', outcome: undefined })
+  assert.equal(await count(), 3)
 })
 
 test('leaving the stream of a write commits it, or throws why it could not', async () => {

@@ -56,6 +56,17 @@ test('each method recovers from a migration, at once on a pool and by the next t
   assert.deepEqual(await one('select * from t', struct({ renamed: n }), on), { renamed: 1 })
 })
 
+test('retries cover a statement that an added column has made stale, on every connection', async () => {
+  await sql`create table widened as select 1 as n`
+  const on = open({ max: 3 })
+  const read = (tx: Database) => tx.queryForObject('select * from widened, pg_sleep(0.02)', struct({ n }))
+  const readOnEach = () =>
+    Promise.all([1, 2, 3].map(async () => rightOf(await on.transaction(read, { retries: 1 })())))
+  await readOnEach()
+  await sql`alter table widened add column other int`
+  for (let round = 0; round < 2; round++) assert.deepEqual(await readOnEach(), [{ n: 1 }, { n: 1 }, { n: 1 }])
+})
+
 test('COPY is refused in each spelling and by each method, and the connection works', async () => {
   await sql`create table copied (n int)`
   const on = open({ max: 1 })

@@ -103,12 +103,27 @@ test('inside a transaction the loop may query, and nest transactions', async () 
     await db.transaction((tx) => async () => {
       for await (const item of tx.queryForStream(upTo(5), n, { batchSize: 2 })) {
         rightOf(await tx.update('insert into copies values ($1)', [rightOf(item)])())
-        leftOf(await tx.transaction((inner) => inner.update('delete from copies; select 1/0'))())
+        assertHas(leftOf(await tx.transaction((inner) => inner.update('delete from copies; select 1/0'))()), {
+          code: '22012',
+        })
       }
       return E.right(0)
     })(),
   )
   assert.deepEqual(await list('select n from copies', n), [1, 2, 3, 4, 5])
+})
+
+test('a stream in a transaction ends when its connection is lost between two batches', async () => {
+  const ended = await db.transaction((tx) => async () => {
+    let last
+    for await (last of tx.queryForStream('select pg_backend_pid() from generate_series(1, 9)', n, {
+      batchSize: 1,
+    }))
+      if (last._tag === 'Right') await sql`select pg_terminate_backend(${last.right}, 10000)`
+    assertHas(leftOf(await tx.update('select 1')()), { _tag: 'QueryFailed' })
+    return last!
+  })()
+  assertHas(leftOf(ended), { _tag: 'QueryFailed', outcome: undefined })
 })
 
 test('a stream that is abandoned does not keep its transaction from ending', async () => {

@@ -287,7 +287,9 @@ onEach(
 
 async function useSavepoints(on: Database, n: number) {
   rightOf(await on.transaction((tx) => insert(tx, n))())
-  leftOf(await on.transaction((tx) => tx.update('insert into t values (9); select 1/0'))())
+  assertHas(leftOf(await on.transaction((tx) => tx.update('insert into t values (9); select 1/0'))()), {
+    code: '22012',
+  })
   assert.deepEqual(rightOf(await on.batchUpdate('insert into t values ($1)', [[n + 1]])()), [1])
 }
 

@@ -1,30 +1,18 @@
 // What only postgres.js has: templates and their modifiers, and other copies and versions of the module.
 import assert from 'node:assert/strict'
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
-import { pathToFileURL } from 'node:url'
+import { tracingChannel } from 'node:diagnostics_channel'
+import { getEventListeners } from 'node:events'
 import type postgres from 'postgres'
 import oldPostgres from 'postgres-4.1'
 import { test } from 'uvu'
 import { database, field, int, string } from '../../src/index.js'
 import { assertUsable, backendRunning, connect, db, one, schema, sql, url } from '../support/db.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
+import { poolOfCopy } from '../support/postgres-copy.js'
 
 const n = field(int)
 const count = () => one('select count(*) from t', n)
 const insert = () => sql`insert into t values (${1})`
-
-/** A pool from another copy of the module, whose connection's source may be changed. */
-async function poolOfCopy(change = (source: string) => source) {
-  const folder = mkdtempSync(join(tmpdir(), 'rowfold-copy-'))
-  cpSync('node_modules/postgres', folder, { recursive: true })
-  const connection = join(folder, 'src/connection.js')
-  writeFileSync(connection, change(readFileSync(connection, 'utf8')))
-  const copy = (await import(pathToFileURL(join(folder, 'src/index.js')).href)).default as typeof postgres
-  const pool = copy(url, { max: 1, connection: { search_path: schema } })
-  return { pool, end: () => pool.end().then(() => rmSync(folder, { recursive: true })) }
-}
 
 test.before(async () => void (await sql`create table t (n int)`))
 test.before.each(async () => void (await sql`truncate t`))
@@ -52,6 +40,65 @@ test("a template's signal cancels it while it runs", async () => {
   controller.abort()
   assertHas(leftOf(await running), { code: '57014' })
   assert.equal(await count(), 0)
+})
+
+test("a template's cancel ends it while it runs, and spares the queries behind it", async () => {
+  const single = database(connect({ max: 1 }))
+  const template = sql`insert into t select 1 from pg_sleep(63)`
+  const running = single.update(template)()
+  await backendRunning('pg_sleep(63)')
+  const behind = single.queryForObject('select 1', n)()
+  await template.cancel()
+  assertHas(leftOf(await running), { code: '57014' })
+  assertHas(leftOf(await single.update(template)()), { code: '57014' })
+  assert.deepEqual([rightOf(await behind), await count()], [1, 0])
+})
+
+test('templates leave no listener on their signal, and still heed it when they run again', async () => {
+  const controller = new AbortController()
+  const tasks = Array.from({ length: 8 }, () => db.update(insert().signal(controller.signal)))
+  for (const task of tasks) rightOf(await task())
+  assert.equal(getEventListeners(controller.signal, 'abort').length, 0)
+  assert.equal(Object.hasOwn(AbortSignal.prototype, 'removeEventListener'), false)
+  controller.abort()
+  assertHas(leftOf(await tasks[0]!()), { code: '57014' })
+  assert.equal(await count(), 8)
+})
+
+test("the driver's fragments among a query's values stay values, and parameters may come in any order", async () => {
+  const text = field(string)
+  const sent: string[] = []
+  const logged = connect({ debug: (_, query) => void sent.push(query) })
+  for (const fragment of [logged`current_user`, logged('current_user'), [logged`current_user`]])
+    await database(logged).queryForObject('select $1::text', [fragment], text)()
+  assert.ok(sent.includes('select $1::text'))
+  assert.doesNotMatch(sent.join(), /current_user/)
+  assert.equal(
+    rightOf(await db.queryForObject("select $2::text || '$1 $3' || $1::text || $2", ['a', 'b'], text)()),
+    'b$1 $3ab',
+  )
+})
+
+test('every span of a stream that is left early ends', async () => {
+  const open = new Set<unknown>()
+  let started = 0
+  const ignore = () => undefined
+  const spans = {
+    start: (span: unknown) => void (started = open.add(span).size),
+    asyncEnd: (span: unknown) => void open.delete(span),
+    end: ignore,
+    asyncStart: ignore,
+    error: ignore,
+  }
+  const takeOne = async (on: postgres.ISql) => {
+    for await (const item of database(on).queryForStream('select generate_series(1, 9)', n, { batchSize: 2 }))
+      return rightOf(item)
+  }
+  tracingChannel('postgres:query').subscribe(spans)
+  assert.deepEqual([await connect().begin(takeOne), await takeOne(connect())], [1, 1])
+  tracingChannel('postgres:query').unsubscribe(spans)
+  assert.ok(started > 0)
+  assert.deepEqual([...open], [])
 })
 
 test('a template keeps its typed values, names an undefined one, and is refused as COPY', async () => {

@@ -1,7 +1,7 @@
 // One face for each driver's pool, so that the same specs run on all of them.
 import pg from 'pg'
 import postgres from 'postgres'
-import { database, type Database } from '../../src/index.js'
+import { database, type Database, type QueryEvent } from '../../src/index.js'
 import { database as pgDatabase } from '../../src/pg.js'
 
 export interface PoolOptions {
@@ -10,6 +10,10 @@ export interface PoolOptions {
   /** Settings of the server. */
   readonly connection?: Record<string, string>
   readonly maxRows?: number
+  readonly onQuery?: (event: QueryEvent) => void
+  /** The pool closes a connection that has been idle for this long, or that is this old. */
+  readonly idleSeconds?: number
+  readonly lifeSeconds?: number
 }
 
 export interface Client {
@@ -23,10 +27,18 @@ export interface Pool extends Client {
   readonly end: () => Promise<unknown>
 }
 
-function postgresPool(url: string, { maxRows, ...options }: PoolOptions): Pool {
-  const pool = postgres(url, { onnotice: false, ...options })
+function postgresPool(
+  url: string,
+  { maxRows, onQuery, idleSeconds, lifeSeconds, ...options }: PoolOptions,
+): Pool {
+  const pool = postgres(url, {
+    onnotice: false,
+    idle_timeout: idleSeconds,
+    max_lifetime: lifeSeconds,
+    ...options,
+  })
   const clientOf = (sql: postgres.ISql): Client => ({
-    db: database(sql, { maxRows }),
+    db: database(sql, { maxRows, onQuery }),
     raw: async (text) => sql.unsafe(text),
   })
   return {
@@ -45,9 +57,13 @@ export function pgOptions(url: string, settings: Record<string, string> = {}) {
   return { connectionString: url, options: options.join(' ') }
 }
 
-function pgPool(url: string, { maxRows, max, connection }: PoolOptions): Pool {
+function pgPool(
+  url: string,
+  { maxRows, onQuery, max, connection, idleSeconds = 10, lifeSeconds }: PoolOptions,
+): Pool {
+  const limits = { max, idleTimeoutMillis: idleSeconds * 1000, maxLifetimeSeconds: lifeSeconds }
   // pg reports the end of an idle client here, and that is the application's to handle.
-  const pool = new pg.Pool({ ...pgOptions(url, connection), max }).on('error', () => undefined)
+  const pool = new pg.Pool({ ...pgOptions(url, connection), ...limits }).on('error', () => undefined)
   // Unlike `pool.query`, this keeps a client whose query has failed.
   const raw = async (text: string) => {
     const client = await pool.connect()
@@ -56,12 +72,17 @@ function pgPool(url: string, { maxRows, max, connection }: PoolOptions): Pool {
   const reserve = async () => {
     const client = await pool.connect()
     return {
-      db: pgDatabase(client, { maxRows }),
+      db: pgDatabase(client, { maxRows, onQuery }),
       raw: (text: string) => client.query(text),
       release: () => client.release(),
     }
   }
-  return { db: pgDatabase(pool, { maxRows }), raw, reserve, end: async () => pool.ending || pool.end() }
+  return {
+    db: pgDatabase(pool, { maxRows, onQuery }),
+    raw,
+    reserve,
+    end: async () => pool.ending || pool.end(),
+  }
 }
 
 export const drivers = { postgres: postgresPool, pg: pgPool }

@@ -1,16 +1,20 @@
-// Stands between a pool and the server, to count round trips and to cut the connection at a chosen point.
+// Stands between a pool and the server, to count round trips and to cut or freeze the link at a chosen point.
 import { once } from 'node:events'
-import { connect, createServer, type AddressInfo } from 'node:net'
+import { connect, createServer, type AddressInfo, type Socket } from 'node:net'
 import { sql } from './db.js'
 
 export async function startRelay() {
   const { host, port, user, pass, database } = sql.options
+  const clients = new Set<Socket>()
   const server = createServer((client) => {
     const upstream = connect(port[0]!, host[0]!)
-    let [isAnswered, isDoomed] = [true, false]
+    let [isAnswered, isDoomed, isFrozen] = [true, false, false]
+    clients.add(client)
     client.setNoDelay().on('data', (data) => {
       if (isAnswered) relay.trips++
       isAnswered = false
+      if ((isFrozen ||= relay.freezeBefore(data))) return
+      isFrozen = relay.freezeAfter(data)
       if (relay.cutBefore(data)) return client.destroy()
       isDoomed ||= relay.cutAfter(data)
       upstream.write(data)
@@ -18,7 +22,7 @@ export async function startRelay() {
     upstream.setNoDelay().on('data', (data) => {
       isAnswered = true
       if (isDoomed) client.destroy()
-      else client.write(data)
+      else if (!isFrozen) client.write(data)
     })
     client.on('close', () => upstream.end()).on('error', () => upstream.destroy())
     upstream.on('close', () => client.destroy()).on('error', () => client.destroy())
@@ -33,7 +37,14 @@ export async function startRelay() {
     cutBefore: never,
     /** Whether to pass this on, and cut the connection in place of the answer. */
     cutAfter: never,
-    close: () => void server.close(),
+    /** Whether to pass on neither this nor anything after it, and leave the connection open. */
+    freezeBefore: never,
+    /** Whether to pass this on, and nothing after it. */
+    freezeAfter: never,
+    close: () => {
+      server.close()
+      for (const client of clients) client.destroy()
+    },
   }
   server.unref()
   return relay

@@ -224,7 +224,9 @@ test('an absent value is refused where its NULL could not be read', async () => 
 test('a row that does not read back says so, and does not commit with its transaction', async () => {
   await sql`create table t (a int, b int default nullif(1, 1))`
   const T = table('t', struct({ a: n, b: n }), { optional: ['b'] })
-  leftOf(await db.transaction((tx) => () => tx.insert(T, { a: 1 })().then(E.right))())
+  assertHas(leftOf(await db.transaction((tx) => () => tx.insert(T, { a: 1 })().then(E.right))()), {
+    code: 'TRANSACTION_ROLLED_BACK',
+  })
   assert.equal(await one('select count(*) from t', n), 0)
   assertHas(leftOf(await db.insert(T, { a: 1 })()), { _tag: 'TypeMismatch', outcome: 'committed' })
 })

@@ -109,7 +109,7 @@ export interface Begun extends Answer {
  *
  * - On a `pool`, each request may run on another connection, and none may leave a transaction open.
  * - On a `poolOfOne`, the caller may begin a transaction by hand. If the pool loses or closes the connection while
- *   that is open, the driver does not send the next request, and answers it with `transactionLost()`.
+ *   that is open, the driver answers each request with `transactionLost()`, until `forgetLostTransaction`.
  * - A `connection` may be inside a transaction too.
  * - A `transaction` is one that the driver's own package began and will end.
  */
@@ -129,6 +129,9 @@ export interface Driver {
   serialize(value: unknown, typeId: number): string
   /** Gives columns that were `isUnresolved` their parsers. `types` has their types, and all that those are made of. */
   resolve?(columns: readonly ResultColumn[], types: readonly TypeFacts[]): readonly ResultColumn[]
+
+  /** Lets a pool of one send requests again. */
+  forgetLostTransaction?(): void
 
   /** Runs a statement. Without a receiver its rows are dropped. */
   run(statement: Statement, deadline: Deadline | undefined, receiver?: Receiver): Promise<Answer>

@@ -37,7 +37,7 @@ export class Gateway {
   private readonly manual: ManualTransaction | undefined
 
   constructor(private readonly driver: Driver) {
-    if (driver.kind === 'poolOfOne') this.manual = new ManualTransaction()
+    if (driver.kind === 'poolOfOne') this.manual = new ManualTransaction(driver)
   }
 
   get traits(): DriverTraits {
@@ -96,16 +96,16 @@ export class Gateway {
   /** A request that an abort cancels. */
   private request(abort: Abort | undefined, send: Send<Answer>, statement?: Statement): Promise<Answer> {
     if (abort?.isAborted) return Promise.resolve(unsent(aborted()))
-    return this.guarded(statement, () => this.timed(abort, true, send))
+    return this.followed(statement, () => this.timed(abort, true, send))
   }
 
   /** A request that goes on after an abort, for as long as the server answers in time. */
   private insist(abort: Abort | undefined, send: Send<Begun>, statement?: Statement): Promise<Begun> {
-    return this.guarded(statement, () => this.timed(abort, false, send))
+    return this.followed(statement, () => this.timed(abort, false, send))
   }
 
-  private guarded(statement: Statement | undefined, send: () => Promise<Begun>): Promise<Begun> {
-    return this.manual ? this.manual.guard(statement && factsOf(statement.text).boundary, send) : send()
+  private followed(statement: Statement | undefined, send: () => Promise<Begun>): Promise<Begun> {
+    return this.manual ? this.manual.follow(statement && factsOf(statement.text).boundary, send) : send()
   }
 
   private timed(abort: Abort | undefined, isCancellable: boolean, send: Send<Begun>): Promise<Begun> {

@@ -65,6 +65,10 @@ class PostgresDriver implements Driver {
     return String(this.pool.options.serializers[typeId]?.(value))
   }
 
+  forgetLostTransaction(): void {
+    if (this.link.hasLostTransaction) this.link.connection = undefined
+  }
+
   run(statement: Statement, deadline: Deadline | undefined, receiver?: Receiver): Promise<Answer> {
     const { link, turns } = this
     return this.request([statement], deadline, () =>
@@ -124,7 +128,7 @@ class PostgresDriver implements Driver {
   ): Promise<Answer> {
     const { link, pool, turns } = this
     const sendIfSafe = (): Promise<Answer> => {
-      const obstacle = link.takeLostTransaction() ? transactionLost() : garbling(pool.encoding, ...statements)
+      const obstacle = link.hasLostTransaction ? transactionLost() : garbling(pool.encoding, ...statements)
       return obstacle ? Promise.resolve(unsent(obstacle)) : send()
     }
     const sendAfterTrial = (): Promise<Answer> =>

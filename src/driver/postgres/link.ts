@@ -16,7 +16,7 @@ function kindOf(sql: Sql, { options }: Pool): DriverKind {
 /** A pool, a transaction or a reserved connection. */
 export class Link {
   readonly kind: DriverKind
-  /** Where its last query ran. A pool of several has none. */
+  /** Its own connection. A pool of one has that only while the caller's transaction is open on it. */
   connection: Connection | undefined
 
   constructor(
@@ -31,13 +31,12 @@ export class Link {
     return this.kind === 'pool' || this.kind === 'poolOfOne'
   }
 
-  /** Tells, only once, that a pool of one has lost or is closing its connection in the middle of a transaction. */
-  takeLostTransaction(): boolean {
-    const { connection } = this
-    if (this.kind !== 'poolOfOne' || !connection || !isInTransaction(connection) || !isGoing(connection))
-      return false
-    this.connection = undefined
-    return true
+  /** It is a pool of one that has lost or is closing its connection in the middle of a transaction. */
+  get hasLostTransaction(): boolean {
+    const { kind, connection } = this
+    return (
+      kind === 'poolOfOne' && connection !== undefined && isInTransaction(connection) && isGoing(connection)
+    )
   }
 
   queryOf(statement: Statement): Query {
@@ -95,7 +94,8 @@ export class Link {
     if (this.kind === 'pool') return false
     const connection = connectionOf(query)
     if (!connection) return this.kind === 'transaction'
-    this.connection = connection
-    return isInTransaction(connection)
+    const isOpen = isInTransaction(connection)
+    this.connection = isOpen || !this.isPool ? connection : undefined
+    return isOpen
   }
 }
