@@ -1,5 +1,5 @@
-import { aKind, kindOf } from '../column/values.js'
 import { misspeltOption } from '../base/suggest.js'
+import { aKind, isError, kindOf } from '../base/kinds.js'
 import type { CellReader } from '../mapper/cell-reader.js'
 import { mapperOf, type Mapper } from '../mapper/mapper.js'
 import type { SetterName } from '../mapper/properties.js'
@@ -84,7 +84,7 @@ function foldRegistry(target: Target, declarations: Declarations, rules: Rules):
   try {
     registry = registryOf(target, declarations)
   } catch (cause) {
-    const reason = cause instanceof Error ? ` (${cause.message})` : ''
+    const reason = isError(cause) ? ` (${cause.message})` : ''
     return invalid(
       `the constructor of ${nameOf(target)} must work with no arguments, but threw${reason}; ${CONSTRUCT}`,
     )

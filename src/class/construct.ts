@@ -1,5 +1,5 @@
-import { describeArgument } from '../column/values.js'
 import { isMapper, mapperOf, nodeOf, type Mapper } from '../mapper/mapper.js'
+import { describeArgument } from '../base/kinds.js'
 import { invalid, type Part } from '../tree/node.js'
 
 /** A constructor's argument: a property's name with its mapper, or a struct that is passed whole. */

@@ -1,4 +1,5 @@
 // Decorators only take notes. They serve both as standard and as experimental decorators.
+import { isObjectPrototype } from '../base/kinds.js'
 import type { output } from '../column/column-type.js'
 import type { CellReader } from '../mapper/cell-reader.js'
 import type { Converter } from '../mapper/convert.js'
@@ -61,7 +62,7 @@ function decorator(annotations: Annotations): MemberDecorator {
 
 /** An object and its prototypes, nearest first, without the ones that all objects share. */
 export function lineageOf(object: object | null): object[] {
-  if (object === null || object === Object.prototype || object === Function.prototype) return []
+  if (object === null || isObjectPrototype(object) || object === Function.prototype) return []
   return [object, ...lineageOf(Object.getPrototypeOf(object) as object | null)]
 }
 

@@ -1,5 +1,6 @@
 // The node of one property: ClassMapper's rules, spelt in the nodes of the ordinary combinators.
 import { right } from 'fp-ts/lib/Either.js'
+import { aKind, isDate, kindOf } from '../base/kinds.js'
 import { boolean } from '../column/boolean.js'
 import { scalarOf, type ColumnType } from '../column/column-type.js'
 import { double } from '../column/fractions.js'
@@ -7,7 +8,6 @@ import { long } from '../column/integers.js'
 import { char, string } from '../column/text.js'
 import { timestamp } from '../column/time.js'
 import { unknown } from '../column/untyped.js'
-import { aKind, kindOf } from '../column/values.js'
 import { backOf, convertNode, type Converter } from '../mapper/convert.js'
 import { fieldNode } from '../mapper/field.js'
 import { isMapper, nodeOf } from '../mapper/mapper.js'
@@ -60,7 +60,7 @@ function fromCell(initial: unknown, annotations: Annotations, rules: Rules): Nod
   const isDeclared = 'reader' in annotations
   const isConverted = 'converter' in annotations
   const primitive = initial === '\0' ? char : PRIMITIVES[typeof initial]
-  const inferred = primitive ?? (initial instanceof Date ? timestamp : unknown)
+  const inferred = primitive ?? (isDate(initial) ? timestamp : unknown)
   const type = isDeclared ? annotations.reader : isConverted ? unknown : inferred
 
   let inner = fieldNode(type, NULL_ADVICE)

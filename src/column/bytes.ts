@@ -1,3 +1,4 @@
+import { isBytes } from '../base/kinds.js'
 import { isHex, parseBytes, printBytes } from '../text/bytes.js'
 import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { asJsonString, columnType, type ColumnType } from './column-type.js'
@@ -9,7 +10,7 @@ const OTHER_TEXT = new Refusal(
 const WORDS_OR_BASE64 = /^[\w+/= -]{2,}$/
 
 function fromValue(value: unknown): Uint8Array | Refusal {
-  if (value instanceof Uint8Array) return new Uint8Array(value)
+  if (isBytes(value)) return new Uint8Array(value)
   return typeof value === 'string' && isHex(value) ? parseBytes(value) : WRONG_KIND
 }
 
@@ -18,8 +19,7 @@ function fromUntypedText(text: string): Uint8Array | Refusal {
   return WORDS_OR_BASE64.test(text) ? OTHER_TEXT : parseBytes(text)
 }
 
-const toText = (value: unknown): string | Refusal =>
-  value instanceof Uint8Array ? printBytes(value) : WRONG_KIND
+const toText = (value: unknown): string | Refusal => (isBytes(value) ? printBytes(value) : WRONG_KIND)
 
 /** A `bytea` column, in either `bytea_output`. */
 export const bytes: ColumnType<Uint8Array> = columnType({

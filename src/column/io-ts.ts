@@ -2,11 +2,11 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { Errors, ValidationError } from 'io-ts'
 import { error as leafOf, type DecodeError } from 'io-ts/lib/Decoder.js'
+import { kindOf } from '../base/kinds.js'
 import type { MappingError, Path } from '../error/errors.js'
 import { Issues, type Issue, type Refusal } from '../error/refusal.js'
 import type { Scalar } from './column-type.js'
 import { validating } from './validator.js'
-import { kindOf } from './values.js'
 
 interface AnyDecoder {
   readonly name?: string
@@ -18,19 +18,15 @@ interface AnyDecoder {
 export function scalarOfDecoder(candidate: unknown): Scalar<unknown> | undefined {
   const decoder = candidate as AnyDecoder | null | undefined
   if (typeof decoder?.decode !== 'function') return undefined
+  const name = decoder.name ?? 'a value for the io-ts decoder'
   const validate = (value: unknown): unknown => {
     const result = decoder.decode(value)
     if (result._tag === 'Right') return result.right
-    return refusalOf(
-      Array.isArray(result.left) ? result.left.map(issueOfCodec) : issuesOfDecoder(result.left),
-    )
+    const issues = Array.isArray(result.left) ? result.left.map(issueOfCodec) : issuesOfDecoder(result.left)
+    // A codec may fail with an empty list of errors.
+    return refusalOf(issues.length > 0 ? issues : [{ path: [], expected: name, value }])
   }
-  return validating(
-    decoder.name ?? 'a value for the io-ts decoder',
-    'the io-ts decoder',
-    validate,
-    decoder.encode?.bind(decoder),
-  )
+  return validating(name, 'the io-ts decoder', validate, decoder.encode?.bind(decoder))
 }
 
 /** What each error of `decodeErrorOf` stands for, should it come back through `field`. */

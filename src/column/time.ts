@@ -1,3 +1,4 @@
+import { isDate } from '../base/kinds.js'
 import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { fastMillis, formatDate, formatMoment, parseMoment, serverForm } from '../text/time.js'
 import {
@@ -38,7 +39,7 @@ function readingTime<A>(
       return (text) => fromText(text, malformed)
     },
     fromValue: (value) => {
-      if (value instanceof Date) return Number.isNaN(value.getTime()) ? INVALID_DATE : fromDate(value)
+      if (isDate(value)) return Number.isNaN(value.getTime()) ? INVALID_DATE : fromDate(value)
       if (typeof value === 'string') return fromText(value, NOT_ISO)
       // Drivers give these numbers for the server's infinities.
       if (value === Infinity || value === -Infinity) return fromText(String(value).toLowerCase(), NOT_ISO)
@@ -61,11 +62,7 @@ function writingIso(
 }
 
 function isoOfDate(value: unknown): string | Refusal {
-  return !(value instanceof Date)
-    ? WRONG_KIND
-    : Number.isNaN(value.getTime())
-      ? INVALID_DATE
-      : formatDate(value)
+  return !isDate(value) ? WRONG_KIND : Number.isNaN(value.getTime()) ? INVALID_DATE : formatDate(value)
 }
 
 function dateFromText(text: string, malformed: Refusal): Date | Refusal {

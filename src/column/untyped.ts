@@ -1,3 +1,5 @@
+import { areEqual } from '../base/equality.js'
+import { isDate } from '../base/kinds.js'
 import { Refusal, Thrown, WRONG_KIND } from '../error/refusal.js'
 import { isStorable } from '../base/strings.js'
 import {
@@ -10,7 +12,7 @@ import {
   type Scalar,
 } from './column-type.js'
 import { OTHER_DATE_STYLE } from './time.js'
-import { areEqual, digitsOf, isJsonText, plainValueOf } from './values.js'
+import { digitsOf, isJsonText, plainValueOf } from './values.js'
 
 /** Any column, as the text that the server sent. */
 export const raw: ColumnType<string> = columnType({
@@ -31,7 +33,7 @@ export const raw: ColumnType<string> = columnType({
 const STARTS_WITH_DAY_OR_MONTH = /^(?:\[[^=]*=)?\D*\d\d\D/
 
 const holdsDate = (value: unknown): boolean =>
-  value instanceof Date || (Array.isArray(value) && value.some(holdsDate))
+  isDate(value) || (Array.isArray(value) && value.some(holdsDate))
 
 const holdsUnstorable = (value: unknown): boolean =>
   typeof value === 'string' ? !isStorable(value) : Array.isArray(value) && value.some(holdsUnstorable)
@@ -43,9 +45,9 @@ export const untyped: Scalar<unknown> = {
   readsRendering: () => false,
   fromText: ({ type, parse }) => {
     const { family } = type.element ?? type
-    const isDate = family === 'date' || family === 'timestamp'
+    const isTime = family === 'date' || family === 'timestamp'
     return (text) => {
-      if (isDate && STARTS_WITH_DAY_OR_MONTH.test(text)) return OTHER_DATE_STYLE
+      if (isTime && STARTS_WITH_DAY_OR_MONTH.test(text)) return OTHER_DATE_STYLE
       try {
         const value = parse ? parse(text) : text
         // Only the parsed value shows that a type of the database's own holds dates.

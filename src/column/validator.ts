@@ -1,10 +1,11 @@
 // Makes a column type of another library's validator.
+import { areEqual } from '../base/equality.js'
+import { isPlainObject } from '../base/kinds.js'
 import type { Path } from '../error/errors.js'
 import { Issues, Refusal, Thrown } from '../error/refusal.js'
 import { identity, type DriverValue, type Scalar } from './column-type.js'
 import { NOT_PLAIN, PLAIN } from './fractions.js'
 import { jsonOf, untyped } from './untyped.js'
-import { areEqual, isPlainObject } from './values.js'
 
 const CHANGED = 'a value that reads back unchanged'
 const ADVICE = {

@@ -1,29 +1,14 @@
-// How the values of plain objects and JSON documents are told apart and shown.
-import { Buffer } from 'node:buffer'
-import { isDeepStrictEqual } from 'node:util'
+// The values that stand in for cells in plain objects and JSON documents.
+import { kindOf } from '../base/kinds.js'
 import { parseDecimal } from '../text/digits.js'
 import { JsonContainer } from '../json/json.js'
 import { JsonNumber } from '../json/tokens.js'
 import { Refusal } from '../error/refusal.js'
 
-/** A value's kind, for an error: `'string'`, `'array'`, `'Date'`, `'NULL'` and the like. */
-export function kindOf(value: unknown): string {
-  if (value === null || value === undefined) return 'NULL'
-  if (value instanceof JsonContainer) return value.isArray ? 'array' : 'object'
-  if (value instanceof JsonNumber) return 'number'
-  if (Array.isArray(value)) return 'array'
-  if (value instanceof Date) return 'Date'
-  return value instanceof Uint8Array ? 'Uint8Array' : typeof value
-}
-
-/** A kind with its article, as in "an array". */
-export function aKind(kind: string): string {
-  return kind === 'NULL' ? kind : `${/^[aeiou]/.test(kind) ? 'an' : 'a'} ${kind}`
-}
-
-/** Names a wrong argument for a message, as in "a number" or "nothing". */
-export function describeArgument(value: unknown): string {
-  return value === undefined ? 'nothing' : aKind(kindOf(value))
+/** `kindOf`, for a cell that may be a part of a JSON document. */
+export function kindOfCell(cell: unknown): string {
+  if (cell instanceof JsonContainer) return cell.isArray ? 'array' : 'object'
+  return cell instanceof JsonNumber ? 'number' : kindOf(cell)
 }
 
 /** Whether a value is a part of a JSON document that still has its text. */
@@ -51,23 +36,4 @@ export function digitsOf(value: number): string | Refusal {
   if (Number.isSafeInteger(value) || !Number.isFinite(value)) return text
   const isShort = !Number.isInteger(value) && (parseDecimal(text)?.digits.length ?? 0) <= SAFE_DIGITS
   return isShort ? text : MAY_BE_ROUNDED
-}
-
-/** Whether a value is an object of no class. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false
-  const prototype: unknown = Object.getPrototypeOf(value)
-  return prototype === null || Object.getPrototypeOf(prototype) === null
-}
-
-/** Whether two values hold the same data. A property that is `undefined` counts as absent. */
-export function areEqual(a: unknown, b: unknown): boolean {
-  if (typeof a !== 'object' || typeof b !== 'object') return a === b || Object.is(a, b)
-  if (a instanceof Uint8Array && b instanceof Uint8Array) return Buffer.compare(a, b) === 0
-  if (Array.isArray(a) && Array.isArray(b))
-    return a.length === b.length && a.every((item, index) => areEqual(item, b[index]))
-  if (!isPlainObject(a) || !isPlainObject(b)) return isDeepStrictEqual(a, b)
-  const own = (object: Record<string, unknown>, key: string): unknown =>
-    Object.hasOwn(object, key) ? object[key] : undefined
-  return Object.keys({ ...a, ...b }).every((key) => areEqual(own(a, key), own(b, key)))
 }

@@ -130,6 +130,8 @@ export function withOutcome<E extends DbError>(error: E, outcome: Outcome | unde
 
 /** One error reports at most this many faults. */
 export const MOST_FAULTS = 100
+/** A list is read or written no further once this many of its items have failed. */
+export const MOST_BAD_ITEMS = 20
 const MOST_REPEATED_NAMES = 100
 
 /** Makes one error of several faults: the first of the lowest row, with that row's others in `also`. */

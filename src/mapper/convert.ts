@@ -1,7 +1,7 @@
 // Combinators that change what a mapper gives.
 import type { Either } from 'fp-ts/lib/Either.js'
+import { aKind, kindOf } from '../base/kinds.js'
 import { lowerCaseUUID, stringToUUID } from '../column/text.js'
-import { aKind, kindOf } from '../column/values.js'
 import type { MappingError } from '../error/errors.js'
 import { invalid, type Convert, type Node } from '../tree/node.js'
 import { mapperOf, nodeOf, type Mapper } from './mapper.js'

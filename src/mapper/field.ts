@@ -1,6 +1,6 @@
 // `field`, and the combinators that say which column a field reads.
+import { aKind, describeArgument, kindOf } from '../base/kinds.js'
 import { ASYNC_SCHEMA, isAsyncSchema } from '../column/standard-schema.js'
-import { aKind, describeArgument, kindOf } from '../column/values.js'
 import { invalid, type Node } from '../tree/node.js'
 import { cellTypeOf, type CellReader } from './cell-reader.js'
 import { isMapper, mapperOf, nodeOf, refusing, type Mapper, type Modifier } from './mapper.js'

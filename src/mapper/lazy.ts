@@ -1,3 +1,4 @@
+import { isError } from '../base/kinds.js'
 import { invalid, lazyNode, type Node } from '../tree/node.js'
 import { isMapper, mapperOf, nodeOf, type Mapper } from './mapper.js'
 
@@ -24,7 +25,7 @@ function resolve(mapper: () => unknown): Node {
   try {
     return nodeOf(mapper())
   } catch (cause) {
-    const reason = cause instanceof Error ? ` (${cause.message})` : ''
+    const reason = isError(cause) ? ` (${cause.message})` : ''
     return invalid(`the function of lazy threw${reason}; define its mapper before the first query`)
   }
 }

@@ -1,7 +1,7 @@
 // The value that users hold: a tree of nodes, with a cache of its plans.
 import type { Either } from 'fp-ts/lib/Either.js'
+import { aKind, kindOf } from '../base/kinds.js'
 import type { output } from '../column/column-type.js'
-import { aKind, kindOf } from '../column/values.js'
 import type { MappingError } from '../error/errors.js'
 import { decodeObject } from '../read/objects.js'
 import { PlanCache } from '../read/plans.js'

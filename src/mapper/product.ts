@@ -1,6 +1,6 @@
 // Mappers that are made of several others.
-import { aKind, kindOf } from '../column/values.js'
 import { invalid, type Node, type Part } from '../tree/node.js'
+import { aKind, kindOf } from '../base/kinds.js'
 import { without } from '../tree/without.js'
 import { isMapper, mapperOf, nodeOf, type Mapper } from './mapper.js'
 

@@ -1,4 +1,5 @@
 // The interpreter that reads: it matches a tree to a list of columns.
+import { isInvalid } from '../error/place.js'
 import { flawAt } from '../tree/flaws.js'
 import type { Node } from '../tree/node.js'
 import {
@@ -10,7 +11,7 @@ import {
   type Plan,
   type Scope,
 } from './bound.js'
-import { failing, faulty, isInvalid } from './faults.js'
+import { failing, faulty } from './faults.js'
 import { bindField } from './nodes/field.js'
 import { bindExact } from './nodes/exact.js'
 import { bindAttempt, bindConvert, bindKind } from './nodes/convert.js'

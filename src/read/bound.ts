@@ -1,6 +1,7 @@
 // The terms of reading. A node is bound once to a list of columns, and its `Bound` then reads rows by position.
 import type { SqlType } from '../column/sql-types.js'
 import type { MappingError, Path } from '../error/errors.js'
+import type { Progress } from '../error/place.js'
 import type { Node } from '../tree/node.js'
 
 /** A column of a result, or a key of an object. Only the server's columns have a type. */
@@ -103,13 +104,7 @@ export interface Parent {
 }
 
 /** The state of reading one result. */
-export interface ReadState {
-  row: number
-  /** The path to each container that is being read, outermost first. */
-  readonly containers: Path[]
-  /** The index in each list that is being read, outermost first. */
-  readonly indexes: (number | string)[]
-  readonly faults: MappingError[]
+export interface ReadState extends Progress {
   /** The object whose lists are being read. */
   group: Parent | undefined
   /** A group keeps faults that are still to be reported. */

@@ -1,7 +1,7 @@
 import { firstOf, type MappingError } from '../error/errors.js'
+import { thrownAt } from '../error/place.js'
 import { FAILED, type Bound, type ReadState, type Row } from './bound.js'
 import { ChunkedArray } from './fast/chunked-array.js'
-import { thrownAt } from './faults.js'
 import { gather, readGroup } from './fold/groups.js'
 import { KeyedItems } from './fold/keyed-items.js'
 import { ITEM_BYTES } from './list.js'

@@ -1,7 +1,6 @@
+import { MOST_BAD_ITEMS } from '../error/errors.js'
 import { FAILED, type ReadState } from './bound.js'
 
-/** A list is read no further once this many of its items have failed. */
-export const MOST_BAD_ITEMS = 20
 /** About what a small object takes of the heap. */
 export const ITEM_BYTES = 64
 

@@ -1,10 +1,11 @@
 // Reads plain objects as the rows of a result.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
-import { aKind, kindOf } from '../column/values.js'
 import { copyError, type MappingError } from '../error/errors.js'
+import { aKind, kindOf } from '../base/kinds.js'
+import { errorOfColumns, thrownAt } from '../error/place.js'
 import { columnless, type Bound } from './bound.js'
 import { Collector } from './collector.js'
-import { errorOfColumns, report, thrownAt } from './faults.js'
+import { report } from './faults.js'
 import type { PlanCache } from './plans.js'
 
 function notA(expected: string, value: unknown): MappingError {

@@ -1,11 +1,11 @@
 import type { MappingError } from '../error/errors.js'
+import { errorOfColumns } from '../error/place.js'
 import { flawsOf } from '../tree/flaws.js'
 import type { Node } from '../tree/node.js'
 import { usesParser, usesTables } from '../tree/questions.js'
 import { planOf } from './bind.js'
 import type { Column, Layout, Plan } from './bound.js'
 import { ObjectRows } from './containers/object-rows.js'
-import { errorOfColumns } from './faults.js'
 
 const MOST_PLANS = 16
 

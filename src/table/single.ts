@@ -1,8 +1,8 @@
 // Writes one row. A warm call is one round trip: its statement itself checks that the table has not changed.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
 import { none, some, type Option } from 'fp-ts/lib/Option.js'
-import { isPlainObject, kindOf } from '../column/values.js'
 import type { Statement } from '../driver/driver.js'
+import { isPlainObject, kindOf } from '../base/kinds.js'
 import { withOutcome, type DbError, type MappingError } from '../error/errors.js'
 import { badArgument, badOption, ownFailure } from '../error/failure.js'
 import { plainLayout } from '../catalog/layout.js'

@@ -1,6 +1,6 @@
 // A table's name with its mapper and options, and the types of what may be written to it.
+import { describeArgument } from '../base/kinds.js'
 import type { output } from '../column/column-type.js'
-import { describeArgument } from '../column/values.js'
 import { misspeltOption } from '../base/suggest.js'
 import type { Mapper } from '../mapper/mapper.js'
 import type { Name, Properties } from '../mapper/properties.js'

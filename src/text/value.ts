@@ -1,3 +1,4 @@
+import { isDate } from '../base/kinds.js'
 import { quoteElement } from './array.js'
 import { printBytes } from './bytes.js'
 import { serverForm } from './time.js'
@@ -8,7 +9,7 @@ export function printValue(value: unknown): string | null {
   if (value === undefined) throw Object.assign(new Error('a value is undefined'), { code: 'UNDEFINED_VALUE' })
   // eslint-disable-next-line @typescript-eslint/no-base-to-string -- only objects have no text of their own
   if (typeof value !== 'object') return String(value)
-  if (value instanceof Date) return serverForm(value.toISOString())
+  if (isDate(value)) return serverForm(value.toISOString())
   if (ArrayBuffer.isView(value)) return printBytes(value)
   if (Array.isArray(value)) return printArray(value, printValue, ',')
   const { toPostgres } = value as { toPostgres?: (print: typeof printValue) => unknown }

@@ -1,5 +1,6 @@
 // Calls a converter of the caller's, which may refuse, throw or break its contract.
 import type { Either } from 'fp-ts/lib/Either.js'
+import { ignoreRejection } from '../base/kinds.js'
 import type { Convert } from './node.js'
 
 /** Why a function of the caller's gave no value. `what` starts a message, as in "the converter refused". */
@@ -24,8 +25,7 @@ function unwrap(result: unknown): unknown {
   const either = result as Either<unknown, unknown> | undefined
   if (either?._tag === 'Right') return either.right
   if (either?._tag === 'Left') return new ConversionFailure('the converter refused', either.left)
-  // Nobody else will hear of it if an async converter rejects.
-  if (result instanceof Promise) result.catch(() => undefined)
+  ignoreRejection(result)
   return new ConversionFailure(
     'the converter must give an Either (or use map), but gave something else for',
     result,

@@ -191,9 +191,6 @@ export interface FromTable {
   readonly occurrence: number
 }
 
-/** Stands in a path for a list's index, which is known only once a row is read. */
-export const ELEMENT = -1
-
 /** The node of a mapper that is ill-formed. */
 export function invalid(message: string): Invalid {
   return { _tag: 'invalid', message }

@@ -1,6 +1,6 @@
 // Finds a property's value in an instance, whose class may keep it behind a getter or under another name.
 import { types } from 'node:util'
-import { isPlainObject } from '../column/values.js'
+import { isPlainObject } from '../base/kinds.js'
 import { loosely } from '../base/suggest.js'
 
 /** Gives a property's value, or `undefined` where no member has one. It throws what a getter throws. */

@@ -1,21 +1,13 @@
 // Writes a value as JSON, with the mapper's names as its keys.
 import { copyError, type MappingError } from '../error/errors.js'
 import { loosely } from '../base/suggest.js'
-import { report } from '../read/faults.js'
 import { Refusal } from '../error/refusal.js'
+import { ELEMENT } from '../error/place.js'
 import { flawsOf } from '../tree/flaws.js'
-import { ELEMENT, type Node } from '../tree/node.js'
+import type { Node } from '../tree/node.js'
 import { childrenOf, containerOf } from '../tree/questions.js'
-import { faultAt, faulty, refuse } from './faults.js'
-import {
-  rootScope,
-  slotless,
-  type Cell,
-  type Destination,
-  type Scope,
-  type Writer,
-  type WriteState,
-} from './writer.js'
+import { failing, faultAt, faulty, refuse } from './faults.js'
+import { rootScope, type Cell, type Destination, type Scope, type Writer, type WriteState } from './writer.js'
 
 /** Containers below this many are bound when they are first written, since a tree may have no end. */
 const MOST_EAGER_LEVELS = 6
@@ -85,8 +77,7 @@ export class Document {
     const found = faults.slice(before).map((fault) => copyError(fault, { path: fault.path.slice(depth) }))
     this.keys = this.targets.map((target) => `${JSON.stringify(target)}:`)
     this.shadows = shadowsIn(this.targets)
-    return (this.writer =
-      found.length > 0 ? slotless((_value, _cells, state) => void report(state, ...found)) : writer)
+    return (this.writer = found.length > 0 ? failing(found) : writer)
   }
 
   /** After a fault, the text is of no use. */

@@ -1,9 +1,9 @@
 // Words the faults of a value that is being written.
-import { aKind, kindOf } from '../column/values.js'
 import { copyError, type MappingError } from '../error/errors.js'
-import { report, type Details } from '../read/faults.js'
-import { Flaw, Issues, Thrown, type Issue, type Refusal } from '../error/refusal.js'
-import { ELEMENT } from '../tree/node.js'
+import { findingsOf, type Refused } from '../error/findings.js'
+import { aKind, kindOf } from '../base/kinds.js'
+import { ELEMENT, placed, recordFaults, type Details } from '../error/place.js'
+import type { Refusal } from '../error/refusal.js'
 import { slotless, type Scope, type Writer, type WriteState } from './writer.js'
 
 /** A fault in a scope, not yet of any row. */
@@ -12,15 +12,19 @@ export function faultAt(
   column: string | undefined,
   details: Details,
 ): MappingError {
-  const name = outerColumn?.name ?? column
-  return copyError(details, { path, ...(name !== undefined && { column: name }), also: [] })
+  return placed(details, path, outerColumn?.name ?? column)
+}
+
+/** A writer that reports these faults for any value. */
+export function failing(faults: readonly MappingError[]): Writer {
+  return slotless((_value, _cells, state) => recordFaults(state, faults))
 }
 
 /** Records a fault that needs no value. The writer that it gives reports the fault for any value. */
 export function faulty({ state }: Scope, fault: MappingError): Writer {
   const path = [...state.containers.flat(), ...fault.path].filter((step) => step !== ELEMENT)
   state.faults.push(copyError(fault, { path }))
-  return slotless((_value, _cells, writing) => void report(writing, fault))
+  return failing([fault])
 }
 
 /** A part that cannot be written. */
@@ -36,33 +40,23 @@ export function refusalAt(
   value: unknown,
   refusal: Refusal,
 ): MappingError[] {
-  const name = scope.outerColumn?.name ?? column
-  const subject =
-    name === undefined
-      ? 'the value'
-      : `${scope.outerColumn ? 'a value in' : 'the value for'} column ${JSON.stringify(name)}`
-  if (refusal instanceof Flaw)
-    return [faultAt(scope, undefined, { _tag: 'InvalidMapper', message: refusal.message })]
-  if (refusal instanceof Thrown) {
-    const message = `${refusal.what} ${subject}; see the error's cause`
-    return [faultAt(scope, column, { _tag: 'ConversionFailed', message, cause: refusal.cause })]
+  const describe: Refused['describe'] = (part) => {
+    const isAbsent = part === undefined
+    const actual = isAbsent ? 'undefined' : kindOf(part)
+    const found = refusal.found ?? (isAbsent ? 'absent' : aKind(actual))
+    return { predicate: `is ${found}`, actual, value: part }
   }
-  const issues: readonly Issue[] =
-    refusal instanceof Issues ? refusal.issues : [{ path: [], expected, value, advice: refusal.advice }]
-  return issues.map(({ path, expected, value, advice, cause }) => {
-    const actual = value === undefined ? 'undefined' : kindOf(value)
-    const found = refusal.found ?? (value === undefined ? 'absent' : aKind(actual))
-    const message = `${subject} is ${found}, expected ${expected}${advice ? `; ${advice}` : ''}`
-    const details = {
-      _tag: 'TypeMismatch',
-      message,
-      expected,
-      actual,
-      value,
-      ...(cause !== undefined && { cause }),
-    } as const
-    return faultAt({ ...scope, path: [...scope.path, ...path] }, column, details)
+  const findings = findingsOf(refusal, { subject: subjectOf(scope, column), expected, value, describe })
+  return findings.map(({ path, details }) => {
+    const isOfMapper = details._tag === 'InvalidMapper'
+    return faultAt({ ...scope, path: [...scope.path, ...path] }, isOfMapper ? undefined : column, details)
   })
+}
+
+function subjectOf({ outerColumn }: Scope, column: string | undefined): string {
+  const name = outerColumn?.name ?? column
+  if (name === undefined) return 'the value'
+  return `${outerColumn ? 'a value in' : 'the value for'} column ${JSON.stringify(name)}`
 }
 
 /** Reports a value that does not fit a mapper of any number of columns. */
@@ -73,5 +67,5 @@ export function refuse(
   value: unknown,
   refusal: Refusal,
 ): void {
-  report(state, ...refusalAt(scope, undefined, expected, value, refusal))
+  recordFaults(state, refusalAt(scope, undefined, expected, value, refusal))
 }

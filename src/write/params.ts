@@ -1,8 +1,8 @@
 // Values for SQL that is written by hand.
-import { isPlainObject } from '../column/values.js'
 import { firstOf, type MappingError } from '../error/errors.js'
-import { errorOfColumns, thrownAt } from '../read/faults.js'
 import { flawAt, flawsOf } from '../tree/flaws.js'
+import { isPlainObject } from '../base/kinds.js'
+import { errorOfColumns, thrownAt } from '../error/place.js'
 import type { Node } from '../tree/node.js'
 import { propertiesOf } from '../tree/questions.js'
 import { writePlanOf, type WritePlan } from './bind.js'

@@ -1,7 +1,7 @@
 // The terms of writing. A node is bound once to a destination, and its `Writer` then turns values into cells.
 import type { DriverValue, TargetColumn } from '../column/column-type.js'
 import type { MappingError, Path } from '../error/errors.js'
-import type { Progress } from '../read/faults.js'
+import type { Progress } from '../error/place.js'
 import type { Node } from '../tree/node.js'
 
 /** Exact text, `null` for NULL, or `undefined` where nothing is written. Only a parameter is left to the driver. */

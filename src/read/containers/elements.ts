@@ -1,6 +1,7 @@
 // Runs a mapper on what is inside a cell: each element of an array, or a whole document.
-import { kindOf } from '../../column/values.js'
+import { kindOfCell } from '../../column/values.js'
 import type { Path } from '../../error/errors.js'
+import { MOST_BAD_ITEMS } from '../../error/errors.js'
 import { JsonContainer, parseJson } from '../../json/json.js'
 import { Refusal } from '../../error/refusal.js'
 import { flawsOf } from '../../tree/flaws.js'
@@ -20,7 +21,7 @@ import {
 import { failing } from '../faults.js'
 import { gather, readGroup } from '../fold/groups.js'
 import { KeyedItems } from '../fold/keyed-items.js'
-import { ITEM_BYTES, MOST_BAD_ITEMS, readList } from '../list.js'
+import { ITEM_BYTES, readList } from '../list.js'
 import { itemsOf, ObjectRows } from './object-rows.js'
 
 /** The reader of a mapper's elements in an outer column. It is made once, however deep the mapper recurs. */
@@ -123,7 +124,7 @@ export class Elements {
     const parsed =
       opens && this.source === 'sql' && typeof element === 'string' ? parseJson(element) : element
     const value = parsed instanceof Refusal ? element : parsed
-    if (!opens || kindOf(value) !== opens) {
+    if (!opens || kindOfCell(value) !== opens) {
       this.bound = this.whole.bound
       return [value]
     }

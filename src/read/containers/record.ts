@@ -1,8 +1,8 @@
-import type { Path } from '../../error/errors.js'
+import { MOST_BAD_ITEMS, type Path } from '../../error/errors.js'
 import { JsonContainer } from '../../json/json.js'
 import { FAILED, type ReadState } from '../bound.js'
 import { report } from '../faults.js'
-import { ITEM_BYTES, MOST_BAD_ITEMS } from '../list.js'
+import { ITEM_BYTES } from '../list.js'
 
 /** Reads each value of a JSON object or a plain one, with its key as a step of the path. */
 export function readRecord(

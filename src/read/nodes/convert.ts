@@ -1,11 +1,12 @@
 // The nodes that change or check the value that a mapper has read.
 import { left, right } from 'fp-ts/lib/Either.js'
-import { aKind, kindOf } from '../../column/values.js'
 import { firstOf } from '../../error/errors.js'
+import { aKind, kindOf } from '../../base/kinds.js'
+import { isInvalid } from '../../error/place.js'
 import { ConversionFailure, convert } from '../../tree/convert.js'
 import type { Attempt, Convert, Kind } from '../../tree/node.js'
 import { FAILED, mapBound, withReader, type Bound, type Scope } from '../bound.js'
-import { conversionFault, deferrer, faultAt, isInvalid, report, subjectOf } from '../faults.js'
+import { conversionFault, deferrer, faultAt, report, subjectOf } from '../faults.js'
 
 /** Binds `map` and `mapWith`. */
 export function bindConvert(node: Convert, scope: Scope): Bound {

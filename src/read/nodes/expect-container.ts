@@ -1,5 +1,6 @@
-import { aKind, kindOf } from '../../column/values.js'
 import { Refusal } from '../../error/refusal.js'
+import { aKind } from '../../base/kinds.js'
+import { kindOfCell } from '../../column/values.js'
 import { isNullAt, type Bound, type Row, type Scope } from '../bound.js'
 import { faultAt, faulty, refusalAt, report, subjectOf } from '../faults.js'
 
@@ -17,7 +18,7 @@ export function expectContainer(scope: Scope, kind: 'object' | 'array'): Bound {
   const isNull = (row: Row): boolean => isNullAt(row, 0)
   const adviceFor = (row: Row): string | undefined => {
     if (isNull(row)) return 'use nullable, or give json_agg a filter that leaves it out'
-    return kindOf(row[0]) === 'array'
+    return kindOfCell(row[0]) === 'array'
       ? 'wrap the mapper in array(...)'
       : type && 'make JSON of it with to_json'
   }

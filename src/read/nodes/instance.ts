@@ -1,4 +1,5 @@
 // What can go wrong while an instance is built.
+import { isObjectPrototype } from '../../base/kinds.js'
 import type { Part } from '../../tree/node.js'
 import { getterOf } from '../../tree/property.js'
 import type { Bound, FAILED, ReadState, Scope } from '../bound.js'
@@ -39,7 +40,9 @@ export function instanceFaults(
 
 function isCopyOf(instance: object, returned: object): boolean {
   const prototype = Object.getPrototypeOf(returned) as object | null
-  if (prototype !== Object.prototype) return Object.prototype.isPrototypeOf.call(prototype ?? {}, instance)
+  if (prototype === null) return false
+  if (!isObjectPrototype(prototype)) return Object.prototype.isPrototypeOf.call(prototype, instance)
+  // A plain object is a copy if it has all of the instance's fields, as `{ ...this }` does.
   const fields = Object.keys(instance)
   return fields.length > 0 && fields.every((field) => field in returned)
 }

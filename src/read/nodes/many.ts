@@ -1,4 +1,5 @@
-import { ELEMENT, type Many } from '../../tree/node.js'
+import { ELEMENT } from '../../error/place.js'
+import type { Many } from '../../tree/node.js'
 import { uniform, type Bound, type Scope } from '../bound.js'
 import { readGroup } from '../fold/groups.js'
 import { keyAt } from '../fold/keys.js'

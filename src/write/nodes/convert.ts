@@ -1,6 +1,6 @@
 // Writes through the way back of a conversion.
-import { aKind } from '../../column/values.js'
 import { Refusal, Thrown, WRONG_KIND } from '../../error/refusal.js'
+import { aKind } from '../../base/kinds.js'
 import { ConversionFailure, convert } from '../../tree/convert.js'
 import type { Convert, Kind } from '../../tree/node.js'
 import { refuse, unwritable } from '../faults.js'

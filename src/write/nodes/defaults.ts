@@ -1,7 +1,7 @@
 // Writes the values that reading puts in for NULL, for a missing column, or for no column at all.
 import { none } from 'fp-ts/lib/Option.js'
-import { areEqual } from '../../column/values.js'
 import { Refusal } from '../../error/refusal.js'
+import { areEqual } from '../../base/equality.js'
 import { valueOf, type Constant, type Default, type Fallback, type IfMissing } from '../../tree/node.js'
 import { refuse } from '../faults.js'
 import { checkpoint, slotless, type Cell, type Scope, type Write, type Writer } from '../writer.js'

@@ -2,8 +2,8 @@
 import type { Scalar } from '../../column/column-type.js'
 import { fitOf } from '../../column/fit.js'
 import type { MappingError } from '../../error/errors.js'
-import { locate, report } from '../../read/faults.js'
 import { elementsIn } from '../../text/array.js'
+import { locate, recordFaults } from '../../error/place.js'
 import { Refusal } from '../../error/refusal.js'
 import type { CellType, Field } from '../../tree/node.js'
 import { bindContainer, type Print } from '../containers.js'
@@ -47,7 +47,7 @@ export function bindField({ type }: Field, scope: Scope): Writer {
           ? NULL_VALUE
           : absent
     if (isJson && cell === 'null') cell = NULL_VALUE
-    if (cell instanceof Refusal) report(state, ...refusalAt(scope, name, expected, value, cell))
+    if (cell instanceof Refusal) recordFaults(state, refusalAt(scope, name, expected, value, cell))
     else cells[index] = cell
   }
   const nullText = holdsJson && type._tag !== 'scalar' ? 'null' : null

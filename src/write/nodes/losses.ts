@@ -1,6 +1,6 @@
 // Finds what of a value a product would not give back as it was.
-import { isPlainObject } from '../../column/values.js'
 import type { Output, Product } from '../../tree/node.js'
+import { isPlainObject } from '../../base/kinds.js'
 import { propertiesOf } from '../../tree/questions.js'
 
 /** Counts as more than all the properties that an object could lose. */

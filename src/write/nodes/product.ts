@@ -1,15 +1,14 @@
 // Writes a struct, a tuple or an instance, property by property.
-import { isPlainObject, kindOf } from '../../column/values.js'
 import { MOST_FAULTS } from '../../error/errors.js'
-import { report } from '../../read/faults.js'
 import { canonicalNumber } from '../../text/digits.js'
+import { isPlainObject, kindOf } from '../../base/kinds.js'
 import { parseJson } from '../../json/json.js'
 import { Refusal, Thrown, WRONG_KIND } from '../../error/refusal.js'
 import type { Part, Product } from '../../tree/node.js'
 import { getterOf, ownValue, type Getter } from '../../tree/property.js'
 import { keysWithin, propertiesOf, readsColumns } from '../../tree/questions.js'
-import { refuse, unwritable } from '../faults.js'
-import { slotless, type Cell, type Scope, type Write, type Writer } from '../writer.js'
+import { failing, refuse, unwritable } from '../faults.js'
+import type { Cell, Scope, Write, Writer } from '../writer.js'
 import { lossCounter, swapIn } from './losses.js'
 
 const NULL_KEY = new Refusal('one whose key is null', 'give it a key')
@@ -120,7 +119,7 @@ function bindPart(part: Part, { output, parts }: Product, outer: Scope): BoundPa
   const before = state.faults.length
   let writer = state.bind(node, scope)
   const deferred = policy && policy.mode !== 'row' ? state.faults.splice(before) : []
-  if (deferred.length > 0) writer = slotless((_value, _cells, writing) => void report(writing, ...deferred))
+  if (deferred.length > 0) writer = failing(deferred)
   const mayBeAbsent =
     policy?.mode === 'changes' || policy?.mode === 'where' || policy?.optional.includes(String(key)) === true
   const get: Getter = isInstance
