@@ -1,3 +1,4 @@
+import { isOfOtherCopy } from '../base/copies.js'
 import { isMapper, mapperOf, nodeOf, type Mapper } from '../mapper/mapper.js'
 import { describeArgument } from '../base/kinds.js'
 import { invalid, type Part } from '../tree/node.js'
@@ -38,7 +39,7 @@ export function construct(
 }
 
 function partOf(argument: unknown): Part {
-  if (isMapper(argument)) return { key: undefined, node: nodeOf(argument) }
+  if (isMapper(argument) || isOfOtherCopy(argument)) return { key: undefined, node: nodeOf(argument) }
   if (Array.isArray(argument) && argument.length === 2 && typeof argument[0] === 'string')
     return { key: argument[0], node: nodeOf(argument[1]) }
   const message =

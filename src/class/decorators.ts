@@ -1,4 +1,5 @@
 // Decorators only take notes. They serve both as standard and as experimental decorators.
+import { mark, sharedByCopies } from '../base/copies.js'
 import { isObjectPrototype } from '../base/kinds.js'
 import type { output } from '../column/column-type.js'
 import type { CellReader } from '../mapper/cell-reader.js'
@@ -28,36 +29,55 @@ export interface Note {
 
 const NOT_OF_AN_INSTANCE = 'is decorated, but is not a member of an instance'
 
-/** Notes by the prototype or the class that they were put on. */
-const notesOn = new WeakMap<object, Note[]>()
-/** Notes by instance, while `instantiate` runs. */
-let sightings: [instance: unknown, note: Note][] | undefined
+interface Notebook {
+  /** Notes by the prototype or the class that they were put on. */
+  readonly notesOn: WeakMap<object, Note[]>
+  /** Notes by instance, while `instantiate` runs. */
+  sightings: [instance: unknown, note: Note][] | undefined
+}
+
+// A decorator that another copy's `ClassMapper` missed would let it read the wrong column. Other versions read
+// these notes too, so their form may only grow.
+const notebook = sharedByCopies<Notebook>('decorators', () => ({
+  notesOn: new WeakMap(),
+  sightings: undefined,
+}))
+
+function notesOn(owner: object): Note[] {
+  return notebook.notesOn.get(owner) ?? []
+}
 
 function keep(owner: object, note: Note): void {
-  notesOn.set(owner, [...(notesOn.get(owner) ?? []), note])
+  notebook.notesOn.set(owner, [...notesOn(owner), note])
 }
 
 function decorator(annotations: Annotations): MemberDecorator {
   return (target: object, context: DecoratorContext | string | symbol | undefined) => {
-    if (typeof context !== 'object') {
-      if (Object(target) !== target)
-        throw new TypeError('write @Skip with no parentheses, and the other decorators with an argument')
-      const flaw = typeof target === 'function' ? NOT_OF_AN_INSTANCE : undefined
-      return keep(target, { member: context, annotations, flaw })
-    }
-    // A standard decorator is not told its class, and under tsc has no metadata. An initializer sees `this`.
-    const isStatic = context.kind === 'class' || context.static
-    const flaw = isStatic
-      ? NOT_OF_AN_INSTANCE
-      : context.private
-        ? 'is private; decorate its setter'
-        : undefined
-    const note = { member: context.name, annotations, flaw }
-    context.addInitializer(function (this: unknown) {
-      if (isStatic) keep(this as object, note)
-      else sightings?.push([this, note])
-    })
+    if (typeof context === 'object') noteStandard(context, annotations)
+    else noteExperimental(target, context, annotations)
   }
+}
+
+function noteExperimental(target: object, member: Note['member'], annotations: Annotations): void {
+  if (Object(target) !== target)
+    throw new TypeError('write @Skip with no parentheses, and the other decorators with an argument')
+  const flaw = typeof target === 'function' ? NOT_OF_AN_INSTANCE : undefined
+  keep(target, { member, annotations, flaw })
+}
+
+// A standard decorator is not told its class, and under tsc has no metadata. An initializer sees `this`.
+function noteStandard(context: DecoratorContext, annotations: Annotations): void {
+  const member = context.name
+  if (context.kind === 'class' || context.static) {
+    context.addInitializer(function (this: unknown) {
+      keep(this as object, { member, annotations, flaw: NOT_OF_AN_INSTANCE })
+    })
+    return
+  }
+  const note = { member, annotations, flaw: context.private ? 'is private; decorate its setter' : undefined }
+  context.addInitializer(function (this: unknown) {
+    notebook.sightings?.push([this, note])
+  })
 }
 
 /** An object and its prototypes, nearest first, without the ones that all objects share. */
@@ -68,8 +88,9 @@ export function lineageOf(object: object | null): object[] {
 
 /** Runs a constructor, and gives the instance with its class's decorators, a parent's first. */
 export function instantiate(target: new () => object): { instance: object; notes: Note[] } {
-  const outer = sightings
-  const seen: typeof sightings = (sightings = [])
+  const outer = notebook.sightings
+  const seen: Notebook['sightings'] = []
+  notebook.sightings = seen
   try {
     const instance = new target()
     const owners = [...lineageOf(instance), ...lineageOf(target)].reverse()
@@ -77,9 +98,9 @@ export function instantiate(target: new () => object): { instance: object; notes
     const isOfClass = (owner: unknown): boolean =>
       Object.getPrototypeOf(owner) === Object.getPrototypeOf(instance)
     const initialized = seen.filter(([owner]) => isOfClass(owner)).map(([, note]) => note)
-    return { instance, notes: [...owners.flatMap((owner) => notesOn.get(owner) ?? []), ...initialized] }
+    return { instance, notes: [...owners.flatMap(notesOn), ...initialized] }
   } finally {
-    sightings = outer
+    notebook.sightings = outer
   }
 }
 
@@ -114,4 +135,6 @@ export function Column<A>(reader: CellReader<A> | Mapper<A>): MemberDecorator {
 }
 
 /** Keeps a setter from being called. It is also a valid entry of `fields`. */
-export const Skip = decorator({ isSkipped: true }) as MemberDecorator & { readonly [output]: 'skip' }
+export const Skip = mark(decorator({ isSkipped: true }), 'Skip') as MemberDecorator & {
+  readonly [output]: 'skip'
+}

@@ -1,10 +1,11 @@
 // Finds out which properties of a class can be filled, and how.
 import { types } from 'node:util'
+import { markOf } from '../base/copies.js'
 import { loosely } from '../base/suggest.js'
 import { BoundedMap } from '../base/bounded-map.js'
 import type { Setter } from '../tree/node.js'
 import { getterOf } from '../tree/property.js'
-import { instantiate, lineageOf, Skip, type Annotations, type Note } from './decorators.js'
+import { instantiate, lineageOf, type Annotations, type Note } from './decorators.js'
 
 /** A property that can be filled. */
 export interface Property {
@@ -64,6 +65,7 @@ function sampleOf(target: new () => object): Sample {
   return sample
 }
 
+const isSkip = (reader: unknown): boolean => markOf(reader) === 'Skip'
 const isMethod = (member: PropertyDescriptor | undefined): boolean => typeof member?.value === 'function'
 const isAsync = (member: PropertyDescriptor | undefined): boolean => types.isAsyncFunction(member?.value)
 const arityOf = (member: PropertyDescriptor): number => (member.value as () => void).length
@@ -79,7 +81,7 @@ export function registryOf(target: new () => object, declarations: Declarations)
   const sample = sampleOf(target)
   let key = String(declarations.publicFields)
   for (const [name, reader] of declarations.fields)
-    key += `${reader === Skip ? '-' : '+'}${name.length}:${name}`
+    key += `${isSkip(reader) ? '-' : '+'}${name.length}:${name}`
   let registry = sample.registries.get(key)
   if (!registry) sample.registries.set(key, (registry = search(sample, declarations)))
   return registry
@@ -97,7 +99,7 @@ function search(sample: Sample, { fields, publicFields }: Declarations): Registr
   }
   const entries = new Map([...fields.keys()].map((entry) => [propertyBehind(entry, sample), entry]))
   for (const [name, entry] of entries)
-    annotated.set(name, fields.get(entry) === Skip ? { isSkipped: true } : {})
+    annotated.set(name, isSkip(fields.get(entry)) ? { isSkipped: true } : {})
 
   const setters = settersOf(members, annotated)
   const backed = new Set([...setters.keys()].map(loosely))

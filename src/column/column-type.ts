@@ -1,3 +1,4 @@
+import { mark } from '../base/copies.js'
 import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { isStorable } from '../base/strings.js'
 import type { Family, SqlType } from './sql-types.js'
@@ -76,7 +77,7 @@ const scalars = new WeakMap<object, Scalar<unknown>>()
 
 /** Makes a column type. */
 export function columnType<A>(scalar: Scalar<A>): ColumnType<A> {
-  const type = Object.freeze({ name: scalar.name })
+  const type = Object.freeze(mark({ name: scalar.name }, 'a column type'))
   scalars.set(type, scalar)
   return type as unknown as ColumnType<A>
 }

@@ -1,4 +1,5 @@
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
+import { mark } from '../base/copies.js'
 import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { columnType, identity, readingText, writingText, type ColumnType } from './column-type.js'
 
@@ -70,6 +71,7 @@ export const stringToUUID = (value: string): Either<unknown, UUID> => {
   const read = anyUUID.fromValue(value)
   return read instanceof Refusal ? left('not a UUID in the 8-4-4-4-12 form') : right(read)
 }
+mark(stringToUUID, 'stringToUUID')
 
 const NOT_LOWER_CASE = new Refusal('text that is not a UUID in lower case', 'make it with stringToUUID')
 

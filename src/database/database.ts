@@ -3,6 +3,7 @@ import { left, type Either } from 'fp-ts/lib/Either.js'
 import { identity } from 'fp-ts/lib/function.js'
 import { none, some, type Option } from 'fp-ts/lib/Option.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import { markOf } from '../base/copies.js'
 import { abortOf, earlierOf } from '../driver/abort.js'
 import type { DbError, QueryFailed } from '../error/errors.js'
 import { badArgument } from '../error/failure.js'
@@ -40,7 +41,7 @@ export function databaseOn(context: Observed): Database {
     queryForObjectOrElseGet: (...args) => listOrElse(context, OBJECT_OR_ELSE, args),
     queryForStream: (...args) => stream(context, args),
     check: (...args) =>
-      args[0] instanceof TableSpec
+      markOf(args[0]) === 'a table'
         ? onTable(context, 'check', args[0], (inside, spec) =>
             runIfAllowed(inside, () => checkTable(inside, spec)),
           )

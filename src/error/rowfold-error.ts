@@ -1,3 +1,4 @@
+import { mark, markOf } from '../base/copies.js'
 import { draw } from './draw.js'
 import type { DbError, Outcome } from './errors.js'
 
@@ -18,11 +19,19 @@ export class RowfoldError extends Error {
   constructor(error: DbError) {
     super(draw(error), { cause: error })
     this._tag = error._tag
-    if (error._tag === 'QueryFailed')
-      Object.assign(this, { code: error.code }, error.constraint && { constraint: error.constraint })
-    if (error.outcome) Object.assign(this, { outcome: error.outcome })
+    if (error._tag === 'QueryFailed') {
+      this.code = error.code
+      if (error.constraint) this.constraint = error.constraint
+    }
+    if (error.outcome) this.outcome = error.outcome
+  }
+
+  /** Lets `instanceof RowfoldError` hold for the errors of another copy of rowfold too. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return this === RowfoldError ? markOf(value) === 'an error' : super[Symbol.hasInstance](value)
   }
 }
+mark(RowfoldError.prototype, 'an error')
 
 /**
  * Gives a `RowfoldError` to throw, with `draw`'s text as its message and the error as its `cause`.

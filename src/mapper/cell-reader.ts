@@ -1,6 +1,7 @@
 // Everything that users may give as the type of a cell.
 import type { Type } from 'io-ts'
 import type { Decoder } from 'io-ts/lib/Decoder.js'
+import { mark } from '../base/copies.js'
 import { scalarOf, type ColumnType } from '../column/column-type.js'
 import { scalarOfDecoder } from '../column/io-ts.js'
 import { scalarOfSchema, type StandardSchema } from '../column/standard-schema.js'
@@ -15,6 +16,7 @@ class ContainerType {
     Object.freeze(this)
   }
 }
+mark(ContainerType.prototype, 'a column type')
 
 /** Makes a column type that has a mapper inside. */
 export function containerType<A>(container: Container): ColumnType<A> {

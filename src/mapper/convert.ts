@@ -1,7 +1,8 @@
 // Combinators that change what a mapper gives.
 import type { Either } from 'fp-ts/lib/Either.js'
+import { markOf } from '../base/copies.js'
 import { aKind, kindOf } from '../base/kinds.js'
-import { lowerCaseUUID, stringToUUID } from '../column/text.js'
+import { lowerCaseUUID } from '../column/text.js'
 import type { MappingError } from '../error/errors.js'
 import { invalid, type Convert, type Node } from '../tree/node.js'
 import { mapperOf, nodeOf, type Mapper } from './mapper.js'
@@ -30,7 +31,7 @@ export function convertNode(
 
 /** The way back of a converter that comes with rowfold. */
 export function backOf(converter: unknown): Convert['back'] {
-  return converter === stringToUUID ? lowerCaseUUID : undefined
+  return markOf(converter) === 'stringToUUID' ? lowerCaseUUID : undefined
 }
 
 /**

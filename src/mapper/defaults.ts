@@ -1,10 +1,11 @@
 // Values that stand in: for no column at all, for NULL, and for columns that are missing.
 import { none, some, type Option } from 'fp-ts/lib/Option.js'
+import { markOf } from '../base/copies.js'
 import type { output } from '../column/column-type.js'
 import { Refusal } from '../error/refusal.js'
 import { invalid } from '../tree/node.js'
 import { convertNode } from './convert.js'
-import { isMapper, mapperOf, nodeOf, type Mapper } from './mapper.js'
+import { mapperOf, nodeOf, type Mapper } from './mapper.js'
 
 /** A value, or a function that is called each time one is needed. */
 type Fallback<B> = B | (() => B)
@@ -26,7 +27,8 @@ export function skip(): Mapper<null>
 /** Reads no column, and gives the value. A function is called for each row. */
 export function skip<B extends NoMapper>(value: Fallback<B>): Mapper<B>
 export function skip(...values: unknown[]): Mapper<unknown> {
-  if (isMapper(values[0])) return mapperOf(invalid('skip takes no mapper; write skip() in its place'))
+  if (markOf(values[0]) === 'a mapper')
+    return mapperOf(invalid('skip takes no mapper; write skip() in its place'))
   return mapperOf({ _tag: 'constant', value: values.length === 0 ? null : values[0] })
 }
 

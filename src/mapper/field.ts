@@ -1,4 +1,5 @@
 // `field`, and the combinators that say which column a field reads.
+import { isOfOtherCopy, twoCopies } from '../base/copies.js'
 import { aKind, describeArgument, kindOf } from '../base/kinds.js'
 import { ASYNC_SCHEMA, isAsyncSchema } from '../column/standard-schema.js'
 import { invalid, type Node } from '../tree/node.js'
@@ -22,6 +23,7 @@ export function field<A>(first: unknown, second?: unknown): Mapper<A> {
 
 /** The node of `field`, with the advice to give for NULL. */
 export function fieldNode(reader: unknown, nullAdvice = 'use nullable or withDefault'): Node {
+  if (isOfOtherCopy(reader)) return invalid(twoCopies(reader))
   if (isMapper(reader))
     return invalid(
       'expected a column type, got a mapper; use it as it is, or inside json(...); a combinator goes around field, as in nullable(field(string))',

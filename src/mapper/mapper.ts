@@ -1,6 +1,7 @@
 // The value that users hold: a tree of nodes, with a cache of its plans.
 import type { Either } from 'fp-ts/lib/Either.js'
-import { aKind, kindOf } from '../base/kinds.js'
+import { isOfOtherCopy, mark, twoCopies } from '../base/copies.js'
+import { aKind, isNothing, kindOf } from '../base/kinds.js'
 import type { output } from '../column/column-type.js'
 import type { MappingError } from '../error/errors.js'
 import { decodeObject } from '../read/objects.js'
@@ -52,6 +53,7 @@ class RowMapper {
     return (this.#plans ??= new PlanCache(this.#node))
   }
 }
+mark(RowMapper.prototype, 'a mapper')
 
 /** Makes a mapper of a node. The compiler cannot check that the node reads an `A`. */
 export function mapperOf<A>(node: Node): Mapper<A> {
@@ -70,7 +72,8 @@ export function isMapper(value: unknown): value is Mapper<unknown> {
 
 /** A mapper's tree. Anything else gives a node that says what to write. */
 export function nodeOf(mapper: unknown): Node {
-  return mapper instanceof RowMapper ? mapper.node : invalid(`expected a mapper, got ${mistakeIn(mapper)}`)
+  if (mapper instanceof RowMapper) return mapper.node
+  return invalid(isOfOtherCopy(mapper) ? twoCopies(mapper) : `expected a mapper, got ${mistakeIn(mapper)}`)
 }
 
 /** A mapper's cache of plans. */
@@ -79,15 +82,19 @@ export function plansOf(mapper: unknown): PlanCache {
 }
 
 function mistakeIn(value: unknown): string {
-  if (cellTypeOf(value))
-    return `a column type; wrap it in field(...)${'~standard' in (value as object) ? ', which reads one column, or map the row with struct(...)' : ''}`
-  if (isMapper((Object(value) as { mapper?: unknown }).mapper))
-    return 'a table; pass its mapper, as in Users.mapper'
-  if (typeof value === 'function') {
-    return /^(?:class\b|function [A-Z])/.test(Function.prototype.toString.call(value))
-      ? `the class ${value.name}; write ClassMapper.of(${value.name})${value.length > 0 ? `, or construct(${value.name}, …)` : ''}`
-      : 'a function; call it, as in skip(), field(int) or pipe(field(int), withDefault(0))'
+  if (isNothing(value)) return String(value)
+  if (cellTypeOf(value)) {
+    // A schema may well be meant for the whole row.
+    const forSchema =
+      '~standard' in (value as object) ? ', which reads one column, or map the row with struct(...)' : ''
+    return `a column type; wrap it in field(...)${forSchema}`
   }
-  if (value === null || value === undefined) return String(value)
+  if (isMapper((value as { mapper?: unknown }).mapper)) return 'a table; pass its mapper, as in Users.mapper'
+  if (typeof value === 'function') {
+    const isClass = /^(?:class\b|function [A-Z])/.test(Function.prototype.toString.call(value))
+    if (!isClass) return 'a function; call it, as in skip(), field(int) or pipe(field(int), withDefault(0))'
+    const forParameters = value.length > 0 ? `, or construct(${value.name}, …)` : ''
+    return `the class ${value.name}; write ClassMapper.of(${value.name})${forParameters}`
+  }
   return kindOf(value) === 'object' ? 'an object; wrap it in struct(...)' : aKind(kindOf(value))
 }

@@ -1,4 +1,5 @@
 // Mappers that are made of several others.
+import { isOfOtherCopy, twoCopies } from '../base/copies.js'
 import { invalid, type Node, type Part } from '../tree/node.js'
 import { aKind, kindOf } from '../base/kinds.js'
 import { without } from '../tree/without.js'
@@ -65,6 +66,7 @@ export function sum<A>(column: string, variants: { [K in keyof A]: Mapper<A[K]> 
 }
 
 function flawIn(combinator: string, mappers: unknown): Node | undefined {
+  if (isOfOtherCopy(mappers)) return invalid(twoCopies(mappers))
   if (kindOf(mappers) === 'object' && !isMapper(mappers)) return undefined
   return invalid(
     `${combinator} takes an object of mappers, got ${isMapper(mappers) ? 'a mapper' : aKind(kindOf(mappers))}`,

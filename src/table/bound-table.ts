@@ -1,5 +1,6 @@
 // Binds a table's mapper to the table's real columns, and keeps that until a migration.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
+import { isOfOtherCopy, twoCopies } from '../base/copies.js'
 import { firstOf, type DbError, type MappingError } from '../error/errors.js'
 import { badArgument } from '../error/failure.js'
 import { closestTo } from '../base/suggest.js'
@@ -67,6 +68,7 @@ const wellFormed = new WeakSet<TableSpec>()
 /** Why something is no table or an ill-formed one, whatever the database holds. */
 export function flawOfTable(spec: unknown): DbError | undefined {
   if (wellFormed.has(spec as TableSpec)) return undefined
+  if (isOfOtherCopy(spec)) return flawAt([], twoCopies(spec))
   if (!(spec instanceof TableSpec))
     return badArgument(
       `expected a table first${isMapper(spec) ? ', got a mapper' : ''}; make one with table('users', User)`,

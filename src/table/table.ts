@@ -1,4 +1,5 @@
 // A table's name with its mapper and options, and the types of what may be written to it.
+import { mark } from '../base/copies.js'
 import { describeArgument } from '../base/kinds.js'
 import type { output } from '../column/column-type.js'
 import { misspeltOption } from '../base/suggest.js'
@@ -75,7 +76,7 @@ export class TableSpec {
       this.sqlName = [options.schema ?? [], name].flat().map(quoteName).join('.')
       for (const list of LISTS) this[list] = [...(options[list] ?? [])]
     }
-    Object.freeze(this)
+    Object.freeze(mark(this, 'a table'))
   }
 }
 

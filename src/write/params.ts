@@ -1,4 +1,5 @@
 // Values for SQL that is written by hand.
+import { mark } from '../base/copies.js'
 import { firstOf, type MappingError } from '../error/errors.js'
 import { flawAt, flawsOf } from '../tree/flaws.js'
 import { isPlainObject } from '../base/kinds.js'
@@ -32,6 +33,7 @@ export class ExactParam {
     return this.toString()
   }
 }
+mark(ExactParam.prototype, 'a param')
 
 const BY_PROPERTY: Policy = { mode: 'params', generated: [], optional: [] }
 const plans = { whole: new WeakMap<object, WritePlan>(), byProperty: new WeakMap<object, WritePlan>() }

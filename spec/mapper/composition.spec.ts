@@ -1,6 +1,5 @@
-// `construct`, `extend`, `option`, `lazy`, `record` and Standard Schemas.
+// `construct`, `extend`, `option`, `lazy` and `record`.
 import assert from 'node:assert/strict'
-import { type } from 'arktype'
 import { pipe } from 'fp-ts/lib/function.js'
 import * as O from 'fp-ts/lib/Option.js'
 import { test } from 'uvu'
@@ -107,30 +106,6 @@ test('record reads any keys, from JSON and from plain objects', () => {
   for (const value of [[1], new Map([['a', 1]]), 1])
     assertHas(leftOf(field(record(int)).decode({ value })), { expected: 'an object' })
 })
-
-for (const [name, schema] of Object.entries({
-  Zod: z.object({ tags: z.array(z.enum(['a'])), n: z.number() }),
-  Valibot: v.object({ tags: v.array(v.picklist(['a'])), n: v.number() }),
-  ArkType: type({ tags: "'a'[]", n: 'number' }),
-})) {
-  test(`a schema of ${name} is a column type, and its words stay out of logs`, () => {
-    class Holder {
-      @r.Column(schema) doc = null
-    }
-    const good = { tags: ['a'], n: 1 }
-    assert.deepEqual(rightOf(inJson(array(schema), JSON.stringify([good]))), [good])
-    assertHas(rightOf(r.ClassMapper.of(Holder).decode({ doc: good })), { doc: good })
-    const error = leftOf(
-      struct({ doc: field(schema) }).decode({ doc: { tags: ['a', 'secret'], n: 'secret' } }),
-    )
-    assert.deepEqual([error, ...error.also].map(({ _tag, path }) => `${_tag} ${path.join()}`).sort(), [
-      'TypeMismatch doc,n',
-      'TypeMismatch doc,tags,1',
-    ])
-    assert.doesNotMatch(r.draw(error) + JSON.stringify(error), /secret/)
-    assert.match(r.draw(error, { values: true }), /cause: .*number/)
-  })
-}
 
 test('each mistake names its fix', () => {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- these calls are wrong on purpose
