@@ -11,6 +11,8 @@ const FULL_ABOVE = 0.9
 const USUAL_OLD_SHARE = 0.95
 /** V8 sets this many semi-spaces aside for the young generation: two for new objects, and one for large ones. */
 const SEMI_SPACES = 3
+/** The share of a semi-space that is kept free for gaps. */
+const GAP_SHARE = 0.4
 
 // Node's modules are loaded on use, since another runtime may lack them, and an import would then fail.
 const v8 = (): typeof import('node:v8') => process.getBuiltinModule('node:v8')
@@ -37,7 +39,7 @@ function limitByOptions(whole: number): number {
 
 let limit: number | undefined
 
-/** The most that the old generation may hold. */
+/** The most live data that the old generation can hold. */
 function currentLimit(whole: number): number {
   // The options do not show every way to size the heap, but the new space grows to its limit under a long result.
   const newSpace = v8()
@@ -45,7 +47,8 @@ function currentLimit(whole: number): number {
     .find(({ space_name }) => space_name === 'new_space')
   const semiSpace = (newSpace?.space_size ?? 0) / 2
   limit = Math.min(limit ?? limitByOptions(whole), whole - SEMI_SPACES * semiSpace)
-  return limit
+  // Young pages move to the old generation whole, with their gaps, and V8 counts those against the limit.
+  return limit - Math.min(semiSpace, limit) * GAP_SHARE
 }
 
 // Node has no other way to tell garbage from live data, and a list that fits must not be refused for garbage.
