@@ -41,6 +41,14 @@ test('a Date and bytes are written to columns, to JSON and as parameters', async
   assert.equal(rightOf(await db.queryForObject(query, values, field(r.int))()), 1)
 })
 
+test("a Date and bytes among a query's values arrive as those of this realm do", async () => {
+  const query = 'select $1::timestamptz::text, $2::bytea::text, $3::timestamptz[]::text, $4::bytea[]::text'
+  const text = field(r.string)
+  const send = async (at: Date, data: Uint8Array) =>
+    rightOf(await db.queryForObject(query, [at, data, [at], [data]], r.tuple(text, text, text, text))())
+  assert.deepEqual(await send(date, bytes), await send(new Date(1000), new Uint8Array([1, 2])))
+})
+
 test('equal data are equal, and other data are not', () => {
   class Box {
     constructor(readonly content: unknown) {}

@@ -1,5 +1,6 @@
 import { areEqual } from '../base/equality.js'
 import { isDate } from '../base/kinds.js'
+import { inThisRealm } from '../base/realms.js'
 import { Refusal, Thrown, WRONG_KIND } from '../error/refusal.js'
 import { isStorable } from '../base/strings.js'
 import {
@@ -60,10 +61,10 @@ export const untyped: Scalar<unknown> = {
   },
   fromValue: plainValueOf,
   toText: (column) => (value) => {
-    if (!column) return holdsUnstorable(value) ? NOT_STORABLE : new DriverValue(value)
+    if (!column) return holdsUnstorable(value) ? NOT_STORABLE : new DriverValue(inThisRealm(value))
     if (column.type.family === 'json') return stringify(value)
     try {
-      const text = column.serialize(value)
+      const text = column.serialize(inThisRealm(value))
       return isStorable(text) ? text : NOT_STORABLE
     } catch (cause) {
       return new Thrown("the driver's serializer threw on", cause)
@@ -83,16 +84,16 @@ function stringify(value: unknown): string | Refusal {
   return typeof text !== 'string' || areEqual(JSON.parse(text), value) ? text : NOT_JSON
 }
 
+/** NUL or a surrogate, which `JSON.stringify` escapes only if it stands alone. */
+const UNSTORABLE_ESCAPE = /\\u(?:0000|d[89a-f])/
+
 /** `JSON.stringify`, unless it fails or writes what the server cannot store. */
 export function jsonOf(value: unknown): string | Refusal {
   try {
     const text = JSON.stringify(value) as string | undefined
-    // It escapes a surrogate only if that stands alone.
-    return text === undefined
-      ? NOT_JSON
-      : /\\u(?:0000|d[89a-f])/.test(text.replaceAll('\\\\', ''))
-        ? NOT_STORABLE
-        : text
+    if (text === undefined) return NOT_JSON
+    // Without its escaped backslashes, the text has a backslash only where an escape starts.
+    return UNSTORABLE_ESCAPE.test(text.replaceAll('\\\\', '')) ? NOT_STORABLE : text
   } catch {
     return NOT_JSON
   }

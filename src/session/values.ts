@@ -1,10 +1,10 @@
 // Puts the cells of `param` and of a table's rows among a statement's values.
-import { isOfOtherCopy, twoCopies } from '../base/copies.js'
+import { isOfOtherCopy } from '../base/copies.js'
 import { DriverValue } from '../column/column-type.js'
+import { holdsOtherRealm, inThisRealm } from '../base/realms.js'
 import { ExactText, type Statement } from '../driver/driver.js'
 import type { MappingError } from '../error/errors.js'
-import { placed } from '../error/place.js'
-import { ExactParam } from '../write/params.js'
+import { ExactParam, faultOfOtherCopy } from '../write/params.js'
 import type { Cell } from '../write/writer.js'
 
 /** A cell as a statement's value. */
@@ -18,8 +18,9 @@ const isFault = (content: ExactParam['content']): content is MappingError =>
 
 /** The statement with the cell of each `param`, or the fault of the first one that has none. */
 export function withParams(statement: Statement): Statement | MappingError {
-  const stranger = statement.values.find(isOfOtherCopy)
-  if (stranger) return placed({ _tag: 'InvalidMapper', message: twoCopies(stranger) }, [], undefined)
+  if (statement.values.some(isOfOtherCopy)) return faultOfOtherCopy(statement.values)
+  if (statement.values.some(holdsOtherRealm))
+    return withParams({ ...statement, values: statement.values.map(inThisRealm) })
   if (!statement.values.some(isParam)) return statement
   const fault = statement.values
     .filter(isParam)

@@ -1,5 +1,5 @@
 // Values for SQL that is written by hand.
-import { mark } from '../base/copies.js'
+import { isOfOtherCopy, mark, twoCopies } from '../base/copies.js'
 import { firstOf, type MappingError } from '../error/errors.js'
 import { flawAt, flawsOf } from '../tree/flaws.js'
 import { isPlainObject } from '../base/kinds.js'
@@ -35,6 +35,11 @@ export class ExactParam {
 }
 mark(ExactParam.prototype, 'a param')
 
+/** The fault of a query's values, one of which another copy of rowfold has made. */
+export function faultOfOtherCopy(values: readonly unknown[]): MappingError {
+  return flawAt([], twoCopies(values.find(isOfOtherCopy)))
+}
+
 const BY_PROPERTY: Policy = { mode: 'params', generated: [], optional: [] }
 const plans = { whole: new WeakMap<object, WritePlan>(), byProperty: new WeakMap<object, WritePlan>() }
 
@@ -62,7 +67,8 @@ function written(
   if (!plan) {
     const faults = flawsOf(node)
     if (faults.length > 0) return { cells, faults }
-    cache.set(owner, (plan = planOf(node, policy)))
+    plan = planOf(node, policy)
+    cache.set(owner, plan)
   }
   if (plan.faults.length > 0) return { plan, cells, faults: [errorOfColumns(plan.faults) as MappingError] }
   const state = startWriting()
@@ -100,6 +106,7 @@ export function wholeParam(owner: object, node: Node, value: unknown): ExactPara
 /** A parameter for each property. Each has only its own faults, and those of the whole value. */
 export function propertyParams(node: Node, value: unknown): Record<string, ExactParam> {
   const { plan, cells, faults } = written(node, node, BY_PROPERTY, value)
+  // A name that the tree does not show still gets a param, so that using it reports the fault.
   const given = plan && !plan.writer.properties && isPlainObject(value) ? Object.keys(value) : []
   const names = plan ? [...propertiesOf(node), ...given] : Object.keys(Object(value) as object)
   const properties = plan?.faults.length === 0 ? plan.writer.properties : undefined
