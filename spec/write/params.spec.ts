@@ -128,7 +128,10 @@ test('a sum writes the variant that keeps all of the value, however deep it recu
     root: struct({ inner, op: r.skip('root') }),
     square: struct({ inner, op: r.skip('square') }),
   })
-  assertHas(await refused(param(json(Term), { inner: null, op: 'cube' })), { message: /fits no variant/ })
+  assertHas(await refused(param(json(Term), { inner: null, op: 'cube' })), {
+    _tag: 'TypeMismatch',
+    message: /fits no variant/,
+  })
   let term: unknown = null
   for (let depth = 0; depth < 100; depth++) term = { inner: term, op: 'square' }
   assert.deepEqual(

@@ -1,4 +1,4 @@
-/** V8 copies a shorter slice by itself. */
+/** V8 makes a slice of at least this length a view of its source, and copies a shorter one. */
 export const SHORTEST_VIEW = 13
 
 /** A copy of a slice. V8 makes a slice a view of its whole source, which then cannot be collected. */

@@ -12,16 +12,23 @@ const MOST_EDITS = 2
 export function closestTo(name: string, candidates: readonly string[]): string | undefined {
   const wanted = loosely(name)
   const allowed = Math.min(MOST_EDITS, Math.floor(wanted.length / 3))
-  let best: { candidate?: string; distance: number } = { distance: Infinity }
+  let closest: string | undefined
+  let least = Infinity
   for (const candidate of candidates) {
-    const other = loosely(candidate)
-    const [short, long] = other.length < wanted.length ? [other, wanted] : [wanted, other]
-    const isPart = short.length >= SHORTEST_PART && long.includes(short)
-    const edits = editDistance(wanted, other, allowed)
-    const distance = isPart ? Math.min(edits, MOST_EDITS + long.length - short.length) : edits
-    if (distance < best.distance) best = { candidate, distance }
+    const distance = distanceBetween(wanted, loosely(candidate), allowed)
+    if (distance >= least) continue
+    closest = candidate
+    least = distance
   }
-  return best.candidate
+  return closest
+}
+
+// A name that holds the other ranks after every misspelling, and the fewer letters it adds the better.
+function distanceBetween(a: string, b: string, allowed: number): number {
+  const edits = editDistance(a, b, allowed)
+  const [short, long] = a.length < b.length ? [a, b] : [b, a]
+  const isPart = short.length >= SHORTEST_PART && long.includes(short)
+  return isPart ? Math.min(edits, MOST_EDITS + long.length - short.length) : edits
 }
 
 /** Says which option is a misspelling of a known one, if any is. Other properties are no mistake. */

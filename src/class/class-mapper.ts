@@ -1,3 +1,4 @@
+import { entryOf } from '../base/entry-of.js'
 import { misspeltOption } from '../base/suggest.js'
 import { aKind, isError, kindOf } from '../base/kinds.js'
 import type { CellReader } from '../mapper/cell-reader.js'
@@ -42,7 +43,8 @@ const OPTIONS = ['defaultNullValueForPrimitives', 'fields', 'strict', 'publicFie
 
 const CONSTRUCT = "for a constructor with parameters, use construct(Class, ['id', field(int)], …)"
 
-const byFlags = new WeakMap<Target, Mapper<object>[]>()
+/** Each class's mappers, by the options that they were made with. */
+const derived = new WeakMap<Target, Map<string, Mapper<object>>>()
 
 /**
  * Derives mappers from classes.
@@ -58,15 +60,17 @@ export const ClassMapper = Object.freeze({
     }
     const misspelt = misspeltOption(options, OPTIONS)
     if (misspelt) return mapperOf(invalid(misspelt))
-    if (options?.fields) return derive(target, options)
-    // The same mapper each time keeps its plans, so that `ClassMapper.of(User)` can stand inside a call.
-    const { defaultNullValueForPrimitives = true, strict, publicFields } = options ?? {}
-    const flags = (defaultNullValueForPrimitives ? 0 : 1) + (strict ? 2 : 0) + (publicFields ? 4 : 0)
-    let mappers = byFlags.get(target)
-    if (!mappers) byFlags.set(target, (mappers = []))
-    return (mappers[flags] ??= derive(target, options ?? {})) as Mapper<T>
+    return options?.fields ? derive(target, options) : deriveOnce(target, options ?? {})
   },
 })
+
+// The same mapper each time keeps its plans, so that `ClassMapper.of(User)` can stand inside a call.
+function deriveOnce<T extends object>(target: new () => T, options: ClassMapperOptions<T>): Mapper<T> {
+  const { defaultNullValueForPrimitives = true, strict = false, publicFields = false } = options
+  const key = `${defaultNullValueForPrimitives} ${strict} ${publicFields}`
+  const mappers = entryOf(derived, target, () => new Map<string, Mapper<object>>())
+  return entryOf(mappers, key, () => derive(target, options)) as Mapper<T>
+}
 
 function derive<T extends object>(target: new () => T, options: ClassMapperOptions<T>): Mapper<T> {
   const { defaultNullValueForPrimitives = true, strict = false, publicFields = false } = options

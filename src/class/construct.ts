@@ -28,12 +28,11 @@ export function construct(
       ),
     )
   const parts = args.map(partOf)
-  const twice = parts.find(
-    ({ key }, index) => key !== undefined && parts.findIndex((other) => other.key === key) < index,
-  )
-  if (twice)
+  const names = parts.flatMap(({ key }) => key ?? [])
+  const twice = names.find((name, index) => names.indexOf(name) < index)
+  if (twice !== undefined)
     return mapperOf(
-      invalid(`construct names ${JSON.stringify(twice.key)} twice; give each argument its own name`),
+      invalid(`construct names ${JSON.stringify(twice)} twice; give each argument its own name`),
     )
   return mapperOf({ _tag: 'product', output: { _tag: 'constructed', target }, parts })
 }

@@ -60,8 +60,9 @@ function fromCell(initial: unknown, annotations: Annotations, rules: Rules): Nod
   const isDeclared = 'reader' in annotations
   const isConverted = 'converter' in annotations
   const primitive = initial === '\0' ? char : PRIMITIVES[typeof initial]
-  const inferred = primitive ?? (isDate(initial) ? timestamp : unknown)
-  const type = isDeclared ? annotations.reader : isConverted ? unknown : inferred
+  let type: unknown = primitive ?? (isDate(initial) ? timestamp : unknown)
+  if (isDeclared) type = annotations.reader
+  else if (isConverted) type = unknown
 
   let inner = fieldNode(type, NULL_ADVICE)
   if (isConverted)

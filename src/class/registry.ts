@@ -1,6 +1,7 @@
 // Finds out which properties of a class can be filled, and how.
 import { types } from 'node:util'
 import { markOf } from '../base/copies.js'
+import { entryOf } from '../base/entry-of.js'
 import { loosely } from '../base/suggest.js'
 import { BoundedMap } from '../base/bounded-map.js'
 import type { Setter } from '../tree/node.js'
@@ -42,27 +43,20 @@ interface Sample {
   readonly registries: Map<string, Registry>
 }
 
+const FROZEN = 'the constructor freezes the instance; map the class with construct(...)'
 const MOST_REGISTRIES = 64
 const samples = new WeakMap<object, Sample>()
 
 function sampleOf(target: new () => object): Sample {
-  let sample = samples.get(target)
-  if (!sample) {
-    const { instance, notes } = instantiate(target)
-    // A Map keeps the place of a parent's member and the descriptor of the override.
-    const owners = lineageOf(instance).reverse()
-    const members = new Map(
-      owners.flatMap((owner) => Object.entries(Object.getOwnPropertyDescriptors(owner))),
-    )
-    const settable = [...members].flatMap(([member, descriptor]) =>
-      descriptor.set ? member : ((isMethod(descriptor) ? propertySetBy(member) : undefined) ?? []),
-    )
-    samples.set(
-      target,
-      (sample = { instance, members, notes, settable, registries: new BoundedMap(MOST_REGISTRIES) }),
-    )
-  }
-  return sample
+  const { instance, notes } = instantiate(target)
+  // A Map keeps the place of a parent's member and the descriptor of the override.
+  const owners = lineageOf(instance).reverse()
+  const members = new Map(owners.flatMap((owner) => Object.entries(Object.getOwnPropertyDescriptors(owner))))
+  const settable = [...members].flatMap(([member, descriptor]) => {
+    if (descriptor.set) return member
+    return isMethod(descriptor) ? (propertySetBy(member) ?? []) : []
+  })
+  return { instance, members, notes, settable, registries: new BoundedMap(MOST_REGISTRIES) }
 }
 
 const isSkip = (reader: unknown): boolean => markOf(reader) === 'Skip'
@@ -78,42 +72,35 @@ function propertySetBy(method: string): string | undefined {
 
 /** Reads a class's registry off a new instance. It throws what the constructor throws. */
 export function registryOf(target: new () => object, declarations: Declarations): Registry {
-  const sample = sampleOf(target)
-  let key = String(declarations.publicFields)
-  for (const [name, reader] of declarations.fields)
-    key += `${isSkip(reader) ? '-' : '+'}${name.length}:${name}`
-  let registry = sample.registries.get(key)
-  if (!registry) sample.registries.set(key, (registry = search(sample, declarations)))
-  return registry
+  const sample = entryOf(samples, target, () => sampleOf(target))
+  return entryOf(sample.registries, keyOf(declarations), () => search(sample, declarations))
+}
+
+/** All of the declarations that a search depends on. A name's length keeps it apart from the next. */
+function keyOf({ fields, publicFields }: Declarations): string {
+  let key = String(publicFields)
+  for (const [name, reader] of fields) key += `${isSkip(reader) ? '-' : '+'}${name.length}:${name}`
+  return key
 }
 
 function search(sample: Sample, { fields, publicFields }: Declarations): Registry {
   const { members } = sample
   const flaws: string[] = []
 
-  const annotated = new Map<string, Annotations>()
-  for (const { member, annotations, flaw } of sample.notes) {
-    const name = typeof member === 'string' && !flaw ? propertyOf(member, sample) : undefined
-    if (name !== undefined) annotated.set(name, { ...annotated.get(name), ...annotations })
-    else flaws.push(`${String(member ?? 'the class')} ${flaw ?? 'is decorated, but is no setter or field'}`)
-  }
+  const annotated = annotationsOf(sample, flaws)
   const entries = new Map([...fields.keys()].map((entry) => [propertyBehind(entry, sample), entry]))
   for (const [name, entry] of entries)
     annotated.set(name, isSkip(fields.get(entry)) ? { isSkipped: true } : {})
 
   const setters = settersOf(members, annotated)
-  const backed = new Set([...setters.keys()].map(loosely))
-  const isPublic = (name: string): boolean => !name.startsWith('_') && !backed.has(loosely(name))
-  const open = publicFields ? Object.keys(sample.instance).filter(isPublic) : []
-  for (const name of [...open, ...annotated.keys()]) {
+  const unguarded = publicFields ? publicFieldsOf(sample, setters) : []
+  for (const name of [...unguarded, ...annotated.keys()]) {
     if (setters.has(name) || annotated.get(name)?.isSkipped) continue
     const member = members.get(name)
-    if (!member || (member.writable && !isMethod(member)))
-      setters.set(name, { member: name, isMethod: false })
-    else if (Object.isFrozen(sample.instance) && 'value' in member && !isMethod(member))
-      flaws.push(
-        `${name} cannot be assigned, since the constructor freezes the instance; map the class with construct(...)`,
-      )
+    const isField = member !== undefined && 'value' in member && !isMethod(member)
+    if (!member || (isField && member.writable)) setters.set(name, { member: name, isMethod: false })
+    else if (isField && Object.isFrozen(sample.instance))
+      flaws.push(`${name} cannot be assigned, since ${FROZEN}`)
     else if (annotated.has(name)) flaws.push(`${name} cannot be assigned; give it a setter`)
   }
 
@@ -131,6 +118,23 @@ function search(sample: Sample, { fields, publicFields }: Declarations): Registr
     }
   })
   return { properties, flaws }
+}
+
+/** What the decorators say of each property. One that can have no effect adds a flaw. */
+function annotationsOf(sample: Sample, flaws: string[]): Map<string, Annotations> {
+  const annotated = new Map<string, Annotations>()
+  for (const { member, annotations, flaw } of sample.notes) {
+    const name = typeof member === 'string' && !flaw ? propertyOf(member, sample) : undefined
+    if (name !== undefined) annotated.set(name, { ...annotated.get(name), ...annotations })
+    else flaws.push(`${String(member ?? 'the class')} ${flaw ?? 'is decorated, but is no setter or field'}`)
+  }
+  return annotated
+}
+
+/** The fields that are behind no setter, and whose names start with no underscore. */
+function publicFieldsOf({ instance }: Sample, setters: ReadonlyMap<string, Setter>): string[] {
+  const behindSetters = new Set([...setters.keys()].map(loosely))
+  return Object.keys(instance).filter((name) => !name.startsWith('_') && !behindSetters.has(loosely(name)))
 }
 
 /** The property that a decorator on this member speaks of. */

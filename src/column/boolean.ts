@@ -3,8 +3,11 @@ import { columnType, type ColumnType } from './column-type.js'
 
 const NOT_A_BOOLEAN = new Refusal('text that is not a boolean')
 
-const fromText = (text: string): boolean | Refusal =>
-  text === 't' ? true : text === 'f' ? false : NOT_A_BOOLEAN
+function fromText(text: string): boolean | Refusal {
+  if (text === 't') return true
+  return text === 'f' ? false : NOT_A_BOOLEAN
+}
+
 const fromValue = (value: unknown): boolean | Refusal => (typeof value === 'boolean' ? value : WRONG_KIND)
 const toText = (value: unknown): string | Refusal => (typeof value === 'boolean' ? String(value) : WRONG_KIND)
 

@@ -107,8 +107,10 @@ export const NOT_STORABLE = new Refusal(
 export function writingText(
   write: (text: string) => string | Refusal,
 ): Pick<Scalar<unknown>, 'toText' | 'toJson'> {
-  const toText = (value: unknown): string | Refusal =>
-    typeof value !== 'string' ? WRONG_KIND : isStorable(value) ? write(value) : NOT_STORABLE
+  const toText = (value: unknown): string | Refusal => {
+    if (typeof value !== 'string') return WRONG_KIND
+    return isStorable(value) ? write(value) : NOT_STORABLE
+  }
   return { toText: () => toText, toJson: (value) => asJsonString(toText(value)) }
 }
 

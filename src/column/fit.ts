@@ -53,30 +53,43 @@ const EMPTY_INSIDE = new Refusal(
 
 function arrayFit(element: TargetColumn): Fit {
   const fit = fitOf(element)
-  return (text) =>
-    text.startsWith('{{}') ? EMPTY_INSIDE : fit && elementsIn(text, element.delimiter).map(fit).find(Boolean)
+  return (text) => {
+    if (text.startsWith('{{}')) return EMPTY_INSIDE
+    if (!fit) return undefined
+    const refusals = elementsIn(text, element.delimiter).map(fit)
+    return refusals.find((refusal) => refusal !== undefined)
+  }
 }
 
-const BITS: Partial<Record<string, bigint>> = { int2: 15n, int4: 31n, int8: 63n }
+const signed = (bits: bigint): [bigint, bigint] => [-(2n ** (bits - 1n)), 2n ** (bits - 1n) - 1n]
+const RANGES: Partial<Record<string, [bigint, bigint]>> = {
+  int2: signed(16n),
+  int4: signed(32n),
+  int8: signed(64n),
+}
+const RANGE_OF_OID = [0n, 2n ** 32n - 1n] as const
 const NOT_WHOLE = new Refusal(
   'a number that is not written as a whole one',
   'round it, or make the column numeric',
 )
 
 function integerFit(name: string): Fit {
-  const bits = BITS[name]
-  const [min, max] = bits ? [-(2n ** bits), 2n ** bits - 1n] : [0n, 2n ** 32n - 1n]
+  const [min, max] = RANGES[name] ?? RANGE_OF_OID
   const outOfRange = new Refusal(`a number outside the range of ${name}`, 'widen the column')
+  // In a signed type, any number with fewer digits than the largest is in range.
   const safeLength = min < 0 ? String(max).length - 1 : 0
   return (text) => {
     if (!/^-?\d+$/.test(text)) return NOT_WHOLE
-    return text.length <= safeLength || (BigInt(text) >= min && BigInt(text) <= max) ? undefined : outOfRange
+    if (text.length <= safeLength) return undefined
+    const value = BigInt(text)
+    return value >= min && value <= max ? undefined : outOfRange
   }
 }
 
 function numericFit(coded: number, mayRound: boolean): Fit {
-  // The scale has 11 bits and a sign.
-  const [precision, scale] = [coded >> 16, ((coded & 0x7ff) ^ 0x400) - 0x400]
+  // The precision is in the upper 16 bits. The scale is a signed number in the lowest 11.
+  const precision = coded >> 16
+  const scale = Number(BigInt.asIntN(11, BigInt(coded)))
   const tooFine = new Refusal(
     `a number that numeric(${precision}, ${scale}) would round`,
     'round it first, or widen the column',
@@ -93,8 +106,10 @@ function numericFit(coded: number, mayRound: boolean): Fit {
 const BEYOND_FLOAT4 = new Refusal('a number outside the range of float4', 'make the column float8')
 
 function float4Fit(text: string): Refusal | undefined {
-  const [exact, stored] = [Math.abs(Number(text)), Math.abs(Math.fround(Number(text)))]
-  return (stored === 0 || stored === Infinity) && stored !== exact ? BEYOND_FLOAT4 : undefined
+  const exact = Math.abs(Number(text))
+  const stored = Math.fround(exact)
+  const leavesRange = stored !== exact && (stored === 0 || stored === Infinity)
+  return leavesRange ? BEYOND_FLOAT4 : undefined
 }
 
 const MOST_BYTES: Partial<Record<string, number>> = { name: 63, char: 1 }
@@ -113,13 +128,16 @@ function textFit(name: string, length: number): Fit | undefined {
   )
   return (text) => {
     const count = [...text].length
-    return count > length ? tooLong : count < length ? tooShort : undefined
+    if (count > length) return tooLong
+    return count < length ? tooShort : undefined
   }
 }
 
 const DAY = 86400
 /** The server's range in seconds since 1970: from 4714 BC, up to the year 294276 or, for a date, 5874897. */
-const [FIRST_SECOND, END_OF_TIMESTAMPS, END_OF_DATES] = [-210866803200, 9224318016000, 185331706992000 + DAY]
+const FIRST_SECOND = -210866803200
+const END_OF_TIMESTAMPS = 9224318016000
+const END_OF_DATES = 185331706992000 + DAY
 const TIME_OF_DAY = new Refusal(
   'a time of day, which a date would drop',
   'pass midnight in UTC, or use localDate',

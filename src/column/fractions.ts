@@ -8,6 +8,7 @@ import { digitsOf } from './values.js'
 const FAMILIES = ['integer', 'numeric', 'float'] as const
 const NUMBER = /^(?:-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|NaN|-?Infinity)$/
 const DOUBLE_DIGITS = 17
+const INT8_LIMIT = 2 ** 63
 
 const NOT_A_NUMBER = new Refusal('text that is not a number')
 const TOO_LARGE = new Refusal('a number too large for a double', 'use decimal')
@@ -37,7 +38,7 @@ function doubleFromJson(text: string): number | Refusal {
   const strict = doubleFromText(text)
   if (strict !== INEXACT) return strict
   const value = Number(text)
-  if (Math.abs(value) <= 2 ** 63 && !/e/i.test(text)) return INEXACT
+  if (Math.abs(value) <= INT8_LIMIT && !/e/i.test(text)) return INEXACT
   const length = Math.min(parseDecimal(text)?.digits.length ?? 1, DOUBLE_DIGITS)
   const renderings = [value.toExponential(), value.toExponential(length - 1)].map(canonicalNumber)
   return renderings.includes(canonicalNumber(text)) ? value : INEXACT
@@ -57,12 +58,22 @@ function exactDigits(value: unknown): string | Refusal {
 }
 
 function floatDigits(value: unknown): string | Refusal {
-  return typeof value !== 'number' ? WRONG_KIND : Object.is(value, -0) ? '-0' : String(value)
+  if (typeof value !== 'number') return WRONG_KIND
+  return Object.is(value, -0) ? '-0' : String(value)
 }
 
 // JSON has no NaN and no infinities. The server writes them as strings too.
-const asJsonNumber = (text: string | Refusal): string | Refusal =>
-  typeof text === 'string' && /[NI]/.test(text) ? `"${text}"` : text
+const NOT_FINITE = /NaN|Infinity/
+
+function asJsonNumber(text: string | Refusal): string | Refusal {
+  return typeof text === 'string' && NOT_FINITE.test(text) ? `"${text}"` : text
+}
+
+// `doubleFromJson` takes plain digits within the range of `int8` as they stand. Zero needs its sign.
+function doubleToJson(value: unknown): string | Refusal {
+  const mustBeExact = typeof value === 'number' && value !== 0 && Math.abs(value) <= INT8_LIMIT
+  return asJsonNumber(mustBeExact ? exactDigits(value) : floatDigits(value))
+}
 
 function floating(name: string): ColumnType<number> {
   return columnType({
@@ -73,13 +84,7 @@ function floating(name: string): ColumnType<number> {
     readsDecoded: true,
     fromValue: doubleFromValue,
     toText: (column) => (column?.type.family === 'float' ? floatDigits : exactDigits),
-    // `doubleFromJson` takes plain digits within the range of `int8` as they stand.
-    toJson: (value) =>
-      asJsonNumber(
-        typeof value === 'number' && value !== 0 && Math.abs(value) <= 2 ** 63
-          ? exactDigits(value)
-          : floatDigits(value),
-      ),
+    toJson: doubleToJson,
     mayRound: true,
   })
 }
@@ -106,11 +111,13 @@ export const NOT_PLAIN = new Refusal(
 )
 const NO_STRING = new Refusal(undefined, "pass the digits as a string, as in '19.99'")
 
-/** `isKept`: what it is written to keeps an exponent and the sign of zero, or may. */
-function decimalToText(value: unknown, isKept: boolean): string | Refusal {
+/** `keepsForm` says that the destination keeps an exponent and the sign of zero, or may do so. */
+function decimalToText(value: unknown, keepsForm: boolean): string | Refusal {
   if (typeof value !== 'string') return NO_STRING
   if (PLAIN.test(value)) return value
-  return !NUMBER.test(value) ? NOT_A_NUMBER : isKept && !/^-?0\d/.test(value) ? value : NOT_PLAIN
+  if (!NUMBER.test(value)) return NOT_A_NUMBER
+  const hasLeadingZero = /^-?0\d/.test(value)
+  return keepsForm && !hasLeadingZero ? value : NOT_PLAIN
 }
 
 /** Any number column as text, digit for digit. */

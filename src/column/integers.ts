@@ -24,7 +24,8 @@ function wholeFromText(text: string): number | bigint | Refusal {
 function wholeFromValue(value: unknown): number | bigint | Refusal {
   if (typeof value === 'number') {
     if (Number.isSafeInteger(value)) return value
-    return Number.isInteger(value) ? MAY_BE_ROUNDED : Number.isFinite(value) ? FRACTION : NOT_FINITE
+    if (Number.isInteger(value)) return MAY_BE_ROUNDED
+    return Number.isFinite(value) ? FRACTION : NOT_FINITE
   }
   if (typeof value === 'string') return wholeFromText(value)
   if (typeof value === 'bigint') return value

@@ -68,22 +68,33 @@ function issueOfCodec({ context, value, message }: ValidationError): Issue {
   return { path, value, expected: context.at(-1)?.type.name ?? 'another value', cause: message }
 }
 
-// A loop, since the tree is as deep as an array has bad elements.
+// This is a loop and does not recur, since the tree is as deep as an array has bad elements.
 function issuesOfDecoder(tree: DecodeError): Issue[] {
   const issues: Issue[] = []
   const pending: [DecodeError, Path, message?: string][] = [[tree, []]]
-  for (let next; (next = pending.pop());) {
+  for (let next = pending.pop(); next; next = pending.pop()) {
     const [node, path, cause] = next
     if (node._tag === 'Concat') {
       pending.push([node.right, path, cause], [node.left, path, cause])
       continue
     }
     const error = node.value
-    if (error._tag === 'Leaf')
-      issues.push({ value: error.actual, expected: error.error, ...issuesBehind.get(node), path, cause })
-    else if (error._tag === 'Key') pending.push([error.errors, [...path, error.key], cause])
-    else if (error._tag === 'Index') pending.push([error.errors, [...path, error.index], cause])
-    else pending.push([error.errors, path, error._tag === 'Wrap' ? error.error : cause])
+    switch (error._tag) {
+      case 'Leaf':
+        issues.push({ value: error.actual, expected: error.error, ...issuesBehind.get(node), path, cause })
+        break
+      case 'Key':
+        pending.push([error.errors, [...path, error.key], cause])
+        break
+      case 'Index':
+        pending.push([error.errors, [...path, error.index], cause])
+        break
+      case 'Wrap':
+        pending.push([error.errors, path, error.error])
+        break
+      default:
+        pending.push([error.errors, path, cause])
+    }
   }
   return issues
 }

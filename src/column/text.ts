@@ -16,8 +16,10 @@ const UNPAD = 'char(n) pads with spaces, so cast the column to text'
 const NOT_ONE_CHARACTER = new Refusal('text that is not one character long', 'use string')
 const PADDED_CHARACTER = new Refusal('a character with padding after it', UNPAD)
 
-const oneCharacter = (text: string): string | Refusal =>
-  /^.$/su.test(text) ? text : /^. +$/su.test(text) ? PADDED_CHARACTER : NOT_ONE_CHARACTER
+function oneCharacter(text: string): string | Refusal {
+  if (/^.$/su.test(text)) return text
+  return /^. +$/su.test(text) ? PADDED_CHARACTER : NOT_ONE_CHARACTER
+}
 
 /** Text of one character. */
 export const char: ColumnType<string> = columnType({

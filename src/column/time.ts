@@ -62,7 +62,8 @@ function writingIso(
 }
 
 function isoOfDate(value: unknown): string | Refusal {
-  return !isDate(value) ? WRONG_KIND : Number.isNaN(value.getTime()) ? INVALID_DATE : formatDate(value)
+  if (!isDate(value)) return WRONG_KIND
+  return Number.isNaN(value.getTime()) ? INVALID_DATE : formatDate(value)
 }
 
 function dateFromText(text: string, malformed: Refusal): Date | Refusal {
@@ -109,7 +110,8 @@ export const isoTimestamp: ColumnType<string> = columnType({
 })
 
 function dayFromText(text: string, malformed: Refusal): string | Refusal {
-  return (/^\d{4,}-\d\d-\d\d( BC)?$/.test(text) && parseMoment(text)) || isInfinite(text) ? text : malformed
+  const isDay = /^\d{4,}-\d\d-\d\d( BC)?$/.test(text) && Boolean(parseMoment(text))
+  return isDay || isInfinite(text) ? text : malformed
 }
 
 /** A `date` as `'YYYY-MM-DD'`, with ` BC` after it where that applies. `infinity` and `-infinity` pass. */

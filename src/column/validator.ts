@@ -14,24 +14,25 @@ const ADVICE = {
   other: 'give a transform a way back, with mapWith(converter, back) or an io-ts codec',
 }
 
-/** Names the first key that a validator drops or fills in. Any other change is laid to a transform. */
+/** Names the first key that a validator drops or fills in. Any other change is blamed on a transform. */
 function changeIn(given: unknown, again: unknown, path: Path = []): Refusal {
   const areObjects = isPlainObject(given) && isPlainObject(again)
-  if (areObjects || (Array.isArray(given) && Array.isArray(again) && given.length === again.length)) {
-    const [before, after] = [given, again] as [Record<string, unknown>, Record<string, unknown>]
-    const key = Object.keys({ ...before, ...after }).find(
-      (each) => !areEqual(before[each], after[each]),
-    ) as string
-    const inner = [...path, areObjects ? key : Number(key)]
-    if (before[key] !== undefined && after[key] !== undefined) return changeIn(before[key], after[key], inner)
-    const advice = after[key] === undefined ? ADVICE.dropped : ADVICE.filled
-    return new Issues([{ path: inner, expected: CHANGED, value: before[key], advice }])
-  }
-  return new Refusal('a value that would read back changed', ADVICE.other)
+  const areArrays = Array.isArray(given) && Array.isArray(again) && given.length === again.length
+  if (!areObjects && !areArrays) return new Refusal('a value that would read back changed', ADVICE.other)
+  const before = given as Record<string, unknown>
+  const after = again as Record<string, unknown>
+  const keys = Object.keys({ ...before, ...after })
+  const key = keys.find((each) => !areEqual(before[each], after[each])) as string
+  const inner = [...path, areObjects ? key : Number(key)]
+  if (before[key] !== undefined && after[key] !== undefined) return changeIn(before[key], after[key], inner)
+  const advice = after[key] === undefined ? ADVICE.dropped : ADVICE.filled
+  return new Issues([{ path: inner, expected: CHANGED, value: before[key], advice }])
 }
 
-const isPlainNumber = (value: unknown): boolean =>
-  Array.isArray(value) ? value.every(isPlainNumber) : typeof value !== 'string' || PLAIN.test(value)
+function isPlainNumber(value: unknown): boolean {
+  if (Array.isArray(value)) return value.every(isPlainNumber)
+  return typeof value !== 'string' || PLAIN.test(value)
+}
 
 /**
  * A column type that passes what `unknown` reads to `validate`, which gives the value or a refusal. It writes
@@ -52,7 +53,8 @@ export function validating(
         return new Thrown(`${thrower} threw on`, cause)
       }
     }
-  const [check, encoded] = [guarded(validate), guarded(encode)]
+  const check = guarded(validate)
+  const encoded = guarded(encode)
 
   const writer =
     <Cell>(print: (value: unknown) => Cell | Refusal, read: (cell: Cell) => unknown) =>
@@ -61,7 +63,8 @@ export function validating(
       const cell = output instanceof Refusal ? output : print(output)
       if (cell instanceof Refusal) return cell
       const again = check(read(cell))
-      return again instanceof Refusal ? again : areEqual(again, value) ? cell : changeIn(value, again)
+      if (again instanceof Refusal) return again
+      return areEqual(again, value) ? cell : changeIn(value, again)
     }
   const toJson = writer(jsonOf, (text): unknown => JSON.parse(text))
 

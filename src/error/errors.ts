@@ -136,7 +136,9 @@ const MOST_REPEATED_NAMES = 100
 
 /** Makes one error of several faults: the first of the lowest row, with that row's others in `also`. */
 export function firstOf(faults: readonly MappingError[]): MappingError {
-  const first = faults.reduce((best, fault) => ((fault.row ?? -1) < (best.row ?? -1) ? fault : best))
+  // A fault of the columns has no row, and comes before all others.
+  const rowOf = (fault: MappingError): number => fault.row ?? -1
+  const first = faults.reduce((best, fault) => (rowOf(fault) < rowOf(best) ? fault : best))
   const identify = (fault: MappingError): string => JSON.stringify([fault.path, fault.message])
   const ofRow = faults.filter((fault) => fault.row === first.row)
   const distinct = new Map(ofRow.map((fault) => [identify(fault), fault]))

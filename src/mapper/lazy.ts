@@ -1,3 +1,4 @@
+import { entryOf } from '../base/entry-of.js'
 import { isError } from '../base/kinds.js'
 import { invalid, lazyNode, type Node } from '../tree/node.js'
 import { isMapper, mapperOf, nodeOf, type Mapper } from './mapper.js'
@@ -16,8 +17,7 @@ export function lazy<A>(mapper: () => Mapper<A>): Mapper<A> {
     return mapperOf(
       invalid(`lazy takes a function${isMapper(mapper) ? ', not a mapper' : ''}; write lazy(() => Tree)`),
     )
-  let node = nodes.get(mapper)
-  if (!node) nodes.set(mapper, (node = lazyNode('a lazy mapper', () => resolve(mapper))))
+  const node = entryOf(nodes, mapper, () => lazyNode('a lazy mapper', () => resolve(mapper)))
   return mapperOf(node)
 }
 

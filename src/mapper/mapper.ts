@@ -86,7 +86,7 @@ function mistakeIn(value: unknown): string {
   if (cellTypeOf(value)) {
     // A schema may well be meant for the whole row.
     const forSchema =
-      '~standard' in (value as object) ? ', which reads one column, or map the row with struct(...)' : ''
+      '~standard' in Object(value) ? ', which reads one column, or map the row with struct(...)' : ''
     return `a column type; wrap it in field(...)${forSchema}`
   }
   if (isMapper((value as { mapper?: unknown }).mapper)) return 'a table; pass its mapper, as in Users.mapper'

@@ -46,7 +46,7 @@ export type Row = readonly unknown[]
 /** The result's column that a document or an array is in. */
 export interface OuterColumn {
   readonly name: string
-  /** What has been bound inside it, by source. A recursive mapper is so bound once, and not for each level. */
+  /** What has been bound inside it, by source. A recursive mapper is thus bound once, and not for each level. */
   readonly readers: Record<Layout['source'], Map<Node, unknown>>
 }
 
@@ -95,7 +95,7 @@ export interface Scope {
   readonly isKey: boolean
 }
 
-/** What a reader gives once it has put a fault in `ReadState.faults`. A good row so needs no `Either`. */
+/** What a reader gives once it has put a fault in `ReadState.faults`. A good row thus needs no `Either`. */
 export const FAILED: unique symbol = Symbol('failed')
 
 /** An object's children, by the slot of their list. */
@@ -174,7 +174,7 @@ export function withReader(
   >
 }
 
-/** The same bound node in the one shape that `withReader` makes. Code that runs for each row is slow on many. */
+/** The same bound node as `withReader` lays it out. V8 runs the code for each row faster if all have one shape. */
 export function uniform(bound: Bound): Bound {
   return withReader(bound, bound.read)
 }

@@ -48,9 +48,12 @@ export function faulty(scope: Scope, fault: MappingError, positions: readonly nu
  * found since. They then fail only the rows that need the node.
  */
 export function deferrer({ state: { faults, lateChecks } }: Scope): () => void {
-  const [faultsBefore, checksBefore] = [faults.length, lateChecks.length]
+  const faultsBefore = faults.length
+  const checksBefore = lateChecks.length
   return () => {
-    faults.push(...faults.splice(faultsBefore).filter(isInvalid))
+    const found = faults.splice(faultsBefore)
+    // An ill-formed mapper is at fault whatever the rows are.
+    faults.push(...found.filter(isInvalid))
     for (const check of lateChecks.slice(checksBefore)) check.isDeferred = true
   }
 }

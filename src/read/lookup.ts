@@ -1,7 +1,8 @@
 // Finds the column that a field reads, and says why where there is none.
 import { Buffer } from 'node:buffer'
+import { entryOf } from '../base/entry-of.js'
 import { closestTo, loosely } from '../base/suggest.js'
-import type { Bound, Column, Scope } from './bound.js'
+import type { Bound, Column, Scope, View } from './bound.js'
 import { faultAt, faulty } from './faults.js'
 
 /** The positions of the names that match best. The exact name wins, and an explicit one ignores only case. */
@@ -9,8 +10,12 @@ export function positionsOf(columns: readonly Column[], name: string, isExplicit
   const names = namesOf(columns)
   const exact = indexesOf(names.exact, name)
   if (exact.length > 0) return exact
-  if (!isExplicit) return indexesOf((names.loose ??= names.exact.map(loosely)), loosely(name))
-  return indexesOf((names.lower ??= names.exact.map((other) => other.toLowerCase())), name.toLowerCase())
+  if (isExplicit) {
+    names.lower ??= names.exact.map((other) => other.toLowerCase())
+    return indexesOf(names.lower, name.toLowerCase())
+  }
+  names.loose ??= names.exact.map(loosely)
+  return indexesOf(names.loose, loosely(name))
 }
 
 interface Names {
@@ -22,9 +27,7 @@ interface Names {
 const namesByColumns = new WeakMap<readonly Column[], Names>()
 
 function namesOf(columns: readonly Column[]): Names {
-  let names = namesByColumns.get(columns)
-  if (!names) namesByColumns.set(columns, (names = { exact: columns.map(({ name }) => name) }))
-  return names
+  return entryOf(namesByColumns, columns, () => ({ exact: columns.map(({ name }) => name) }))
 }
 
 function indexesOf(names: readonly string[], name: string): number[] {
@@ -35,53 +38,59 @@ function indexesOf(names: readonly string[], name: string): number[] {
 
 /** The position of a field's column, or a bound node that reports why there is none. */
 export function findColumn(scope: Scope): number | Bound {
-  const { state, view, explicit } = scope
-  const columns = view?.columns ?? state.layout.columns
-  const noun = nounIn(scope)
-  const target = explicit ?? scope.propertyKey
-  const name =
-    typeof target === 'string' ? (explicit === undefined ? scope.prefix + target : target) : undefined
-  const all = (): number[] => [...columns.keys()]
-  const indexes =
-    name !== undefined
-      ? positionsOf(columns, name, explicit !== undefined)
-      : target === undefined
-        ? all()
-        : all().filter((index) => index === target)
-  const positions = view ? indexes.map((index) => view.positions[index] as number) : indexes
+  const { explicit, propertyKey, prefix } = scope
+  const target = explicit ?? propertyKey
+  if (typeof target !== 'string') return findByIndex(scope, target)
+  // An explicit name has its prefix already.
+  return findByName(scope, explicit === undefined ? prefix + target : target)
+}
 
-  if (
-    view &&
-    (name === undefined ? view.uncertain.length > 0 : positions.some((each) => view.uncertain.includes(each)))
-  ) {
-    const message = `${JSON.stringify(view.table)} is in the result more than once, and the select list leaves open which side ${name === undefined ? 'a column' : JSON.stringify(name)} is from; select the same columns of each side, side after side, or use aliases and prefixed`
-    return ambiguous(scope, positions.length > 0 ? positions : [...view.uncertain], message, name)
-  }
+function findByName(scope: Scope, name: string): number | Bound {
+  const { state, view } = scope
+  const positions = inLayout(scope, positionsOf(visibleIn(scope), name, scope.explicit !== undefined))
+  if (view && positions.some((each) => view.uncertain.includes(each)))
+    return ofEitherSide(scope, view, positions, name)
   if (positions.length === 1) return positions[0] as number
+
+  const noun = nounIn(scope)
   const where = state.outerColumn ? ` in column "${state.outerColumn.name}"` : ''
-  if (name === undefined) {
-    if (positions.length === 0)
-      return missing(
-        scope,
-        `there is no ${noun} ${target === undefined ? 'to read' : `at position ${target}`}`,
-      )
-    return ambiguous(
-      scope,
-      positions,
-      `a field with no name meets ${columns.length} columns; give it a name, or put it in a struct`,
-    )
-  }
   const matching = JSON.stringify(name) + where
   if (positions.length === 0)
     return cutName(scope, name) ?? missing(scope, `no ${noun} matches ${matching}`, name)
   const isJoin = state.layout.source === 'sql' && !view
   const advice = `give them different names, or pick one with at(n)${isJoin ? '; to split a join, use fromTable' : ''}`
-  return ambiguous(
-    scope,
-    positions,
-    `the ${noun}s at ${positions.join(' and ')} match ${matching}; ${advice}`,
-    name,
-  )
+  const message = `the ${noun}s at ${positions.join(' and ')} match ${matching}; ${advice}`
+  return ambiguous(scope, positions, message, name)
+}
+
+/** With no index, the field reads the only column that there is. */
+function findByIndex(scope: Scope, index: number | undefined): number | Bound {
+  const { view } = scope
+  const all = [...visibleIn(scope).keys()]
+  const positions = inLayout(scope, index === undefined ? all : all.filter((each) => each === index))
+  if (view && view.uncertain.length > 0) return ofEitherSide(scope, view, positions)
+  if (positions.length === 1) return positions[0] as number
+  if (positions.length === 0) {
+    const where = index === undefined ? 'to read' : `at position ${index}`
+    return missing(scope, `there is no ${nounIn(scope)} ${where}`)
+  }
+  const message = `a field with no name meets ${all.length} columns; give it a name, or put it in a struct`
+  return ambiguous(scope, positions, message)
+}
+
+function visibleIn({ state, view }: Scope): readonly Column[] {
+  return view?.columns ?? state.layout.columns
+}
+
+/** Turns indexes among the visible columns into positions in the row. */
+function inLayout({ view }: Scope, indexes: number[]): number[] {
+  return view ? indexes.map((index) => view.positions[index] as number) : indexes
+}
+
+function ofEitherSide(scope: Scope, view: View, positions: number[], name?: string): Bound {
+  const column = name === undefined ? 'a column' : JSON.stringify(name)
+  const message = `${JSON.stringify(view.table)} is in the result more than once, and the select list leaves open which side ${column} is from; select the same columns of each side, side after side, or use aliases and prefixed`
+  return ambiguous(scope, positions.length > 0 ? positions : [...view.uncertain], message, name)
 }
 
 const nounIn = ({ state }: Scope): string => (state.outerColumn ? 'key' : 'column')
@@ -89,17 +98,21 @@ const nounIn = ({ state }: Scope): string => (state.outerColumn ? 'key' : 'colum
 const LONGEST_NAME = 63
 const MOST_BYTES_IN_CHARACTER = 4
 
+/** Whether a column's name is the start of this one, and had no room for its next character. */
+function isCutFrom(columnName: string, name: string): boolean {
+  if (columnName.length * MOST_BYTES_IN_CHARACTER < LONGEST_NAME) return false
+  const room = LONGEST_NAME - Buffer.byteLength(columnName)
+  if (room < 0 || room >= MOST_BYTES_IN_CHARACTER) return false
+  const kept = loosely(columnName)
+  const wanted = loosely(name)
+  const [next = ''] = wanted.slice(kept.length)
+  return wanted.startsWith(kept) && Buffer.byteLength(next) > room
+}
+
 // The fault has the column's position, so that nothing takes the column for merely missing.
 function cutName(scope: Scope, name: string): Bound | undefined {
   const { columns } = scope.state.layout
-  const position = columns.findIndex((column) => {
-    const bytes =
-      column.name.length * MOST_BYTES_IN_CHARACTER < LONGEST_NAME ? 0 : Buffer.byteLength(column.name)
-    if (bytes > LONGEST_NAME || bytes <= LONGEST_NAME - MOST_BYTES_IN_CHARACTER) return false
-    const [kept, wanted] = [loosely(column.name), loosely(name)]
-    const [next = ''] = wanted.slice(kept.length)
-    return wanted.startsWith(kept) && bytes + Buffer.byteLength(next) > LONGEST_NAME
-  })
+  const position = columns.findIndex((column) => isCutFrom(column.name, name))
   if (position < 0) return undefined
   const message = `the column for ${JSON.stringify(name)} seems to be cut to ${JSON.stringify(columns[position]?.name)}, since PostgreSQL keeps only ${LONGEST_NAME} bytes of a name; use a shorter prefix or alias`
   const available = namesOf(columns).exact
@@ -122,8 +135,8 @@ export function adviceOn(name: string | undefined, available: readonly string[],
 
 /** A `MissingColumn` with advice. */
 export function missing(scope: Scope, finding: string, column?: string): Bound {
-  const { state, view } = scope
-  const available = namesOf(view?.columns ?? state.layout.columns).exact
+  const { view } = scope
+  const available = namesOf(visibleIn(scope)).exact
   const message = `${finding}${view ? ` in table ${JSON.stringify(view.table)}` : ''}; ${adviceIn(scope, column, available)}`
   return faulty(
     scope,
@@ -137,13 +150,11 @@ function adviceIn(scope: Scope, name: string | undefined, available: readonly st
     return 'the statement gives no columns: add returning, or use update'
   if (scope.view?.advice) return scope.view.advice
   const [elsewhere] = scope.view && name !== undefined ? positionsOf(columns, name, false) : []
-  if (elsewhere === undefined)
-    return (
-      adviceOn(name, available, nounIn(scope)) +
-      (source === 'json' && name !== undefined && !closestTo(name, available)
-        ? '; use ifMissing for a key that may be absent'
-        : '')
-    )
+  if (elsewhere === undefined) {
+    const advice = adviceOn(name, available, nounIn(scope))
+    const mayBeAbsent = source === 'json' && name !== undefined && !closestTo(name, available)
+    return mayBeAbsent ? `${advice}; use ifMissing for a key that may be absent` : advice
+  }
   const table = columns[elsewhere]?.table?.name
   return table === undefined
     ? 'that column is an expression or a merged one, which has no table; read it outside fromTable, as with extend'

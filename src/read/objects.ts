@@ -14,6 +14,11 @@ function notA(expected: string, value: unknown): MappingError {
   return copyError({ _tag: 'TypeMismatch', message, path: [], also: [], expected, actual, value } as const)
 }
 
+const FAULTS_OF_KEYS: readonly MappingError['_tag'][] = [
+  'MissingColumn',
+  'AmbiguousColumn',
+  'UnexpectedColumn',
+]
 const NOT_A_ROW: Bound = columnless(([value], state) => report(state, notA('an object', value)))
 
 /** Reads objects as the rows of one result. */
@@ -44,6 +49,8 @@ export function decodeObjects<A>(plans: PlanCache, objects: Iterable<unknown>): 
 export function decodeObject<A>(plans: PlanCache, object: unknown): Either<MappingError, A> {
   const result = decodeObjects<A>(plans, [object])
   if (result._tag === 'Right') return right(result.right[0] as A)
-  const mayBeOfKeys = result.left._tag.endsWith('Column')
-  return left((mayBeOfKeys && errorOfColumns(plans.objects.plan.faults)) || result.left)
+  const errorOfKeys = FAULTS_OF_KEYS.includes(result.left._tag)
+    ? errorOfColumns(plans.objects.plan.faults)
+    : undefined
+  return left(errorOfKeys ?? result.left)
 }

@@ -49,11 +49,14 @@ export class PlanCache {
   /** The plan for a result's columns. */
   forResult(layout: Layout): Plan {
     const { recent } = this
-    const index = recent.findIndex((entry) => isSameLayout(entry.layout, layout))
-    const entry = index < 0 ? { layout, plan: planOf(this.node, layout) } : recent[index]!
+    const known = recent.find((each) => isSameLayout(each.layout, layout))
+    const entry = known ?? { layout, plan: planOf(this.node, layout) }
+    // The next result most likely has this very layout, which is then found by identity.
     entry.layout = layout
-    if (index !== 0)
-      this.recent = [entry, ...recent.filter((other, at) => other !== entry && at < MOST_PLANS)]
+    if (entry !== recent[0]) {
+      const others = recent.filter((other) => other !== entry)
+      this.recent = [entry, ...others].slice(0, MOST_PLANS)
+    }
     return entry.plan
   }
 

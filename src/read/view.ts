@@ -10,7 +10,7 @@ export function viewOf({ name, occurrence }: FromTable, { columns }: Layout): Vi
   const ids = new Set(columns.flatMap(({ table }) => (table?.name === name ? table.id : [])))
   // Tables of one name in several schemas count as occurrences too.
   const occurrences = [...ids].flatMap((id) => occurrencesOf(id, columns))
-  occurrences.sort((a, b) => firstOf(a) - firstOf(b))
+  occurrences.sort((a, b) => startOf(a) - startOf(b))
   const { positions = [], uncertain = [] } = occurrences[occurrence] ?? {}
   const advice = positions.length > 0 ? undefined : adviceFor(name, occurrence, occurrences.length, columns)
   return {
@@ -22,7 +22,8 @@ export function viewOf({ name, occurrence }: FromTable, { columns }: Layout): Vi
   }
 }
 
-const firstOf = ({ positions, uncertain }: Occurrence): number =>
+/** The first position that is surely this occurrence's. */
+const startOf = ({ positions, uncertain }: Occurrence): number =>
   positions.find((each) => !uncertain.includes(each)) ?? 0
 
 // The server does not say which side of a self-join a column is from. The columns that appear most often must
@@ -32,10 +33,10 @@ function occurrencesOf(id: number, columns: readonly Column[]): Occurrence[] {
   const numberAt = (position: number): number | undefined => columns[position]?.table?.number
   const counts = new Map<number | undefined, number>()
   for (const position of all) counts.set(numberAt(position), (counts.get(numberAt(position)) ?? 0) + 1)
-  const count = Math.max(...counts.values())
-  const repeated = all.filter((position) => counts.get(numberAt(position)) === count)
-  const size = repeated.length / count
-  const blocks = Array.from({ length: count }, (_, index) => repeated.slice(index * size, (index + 1) * size))
+  const sides = Math.max(...counts.values())
+  const repeated = all.filter((position) => counts.get(numberAt(position)) === sides)
+  const size = repeated.length / sides
+  const blocks = Array.from({ length: sides }, (_, index) => repeated.slice(index * size, (index + 1) * size))
   const areBlocks = blocks.every((block) => new Set(block.map(numberAt)).size === size)
   const uncertain = areBlocks ? all.filter((position) => !repeated.includes(position)) : all
   return blocks.map((block) => ({

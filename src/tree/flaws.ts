@@ -111,20 +111,17 @@ function checkProduct(product: Product, walk: Walk, keyedBy: readonly string[] |
   })
   if (walk.flaws.length > before) return together(outlines, 'none')
 
-  // An unnamed part identifies the product too: by its own `keyedBy`, or by the outer one's properties in it.
   let key: Outline['key'] = keyedBy ? 'whole' : 'none'
-  parts.forEach((part, index) => {
-    if (part.key !== undefined) return
+  for (const [index, part] of parts.entries()) {
+    if (part.key !== undefined) continue
     const mistake = mistakeInBare(part.node, output)
     if (mistake) flaw(walk, mistake)
+    // An unnamed part identifies the product too: by its own `keyedBy`, or by the outer one's properties in it.
     const names = keysWithin(part, parts, keyedBy)
-    const lent = names
-      ? check(part.node, walk, names).key
-      : keyedBy
-        ? 'none'
-        : (outlines[index] as Outline).key
-    if (lent !== 'none') key = lent
-  })
+    if (keyedBy && !names) continue
+    const outline = names ? check(part.node, walk, names) : (outlines[index] as Outline)
+    if (outline.key !== 'none') key = outline.key
+  }
   for (const name of keyedBy ?? []) {
     const outline = outlines[parts.findIndex((part) => String(part.key) === name)]
     const named = `keyedBy names ${JSON.stringify(name)}`
@@ -143,19 +140,20 @@ function mistakeInBare(node: Node, output: Output): string | undefined {
       return "an argument of construct needs a name, as in ['id', field(int)], unless it is a struct"
     if (node._tag === 'point' || node._tag === 'product') return undefined
   } else {
-    const isOther =
-      node._tag === 'product'
-        ? node.output._tag !== 'object'
-        : node._tag === 'field'
-          ? node.type._tag === 'array' || (node.type._tag === 'scalar' && !node.type.scalar.usesParser)
-          : node._tag === 'many'
-    if (isOther)
+    if (givesNoPlainObject(node))
       return "extend applies to a mapper of plain objects, such as a struct; for a class, use fields or construct's arguments"
     if (node._tag === 'convert' || node._tag === 'product') return undefined
   }
   return childrenOf(node)
     .map((child) => mistakeInBare(child, output))
     .find(Boolean)
+}
+
+function givesNoPlainObject(node: Node): boolean {
+  if (node._tag === 'product') return node.output._tag !== 'object'
+  if (node._tag !== 'field') return node._tag === 'many'
+  const { type } = node
+  return type._tag === 'scalar' ? !type.scalar.usesParser : type._tag === 'array'
 }
 
 function checkPair({ sides }: Pair, walk: Walk, keyedBy: readonly string[] | undefined): Outline {
@@ -184,8 +182,6 @@ function checkLazy(node: Lazy, walk: Walk, keyedBy: readonly string[] | undefine
   return outline
 }
 
-// In the next two, an ill-formed part has no key either. Saying so too would point away from the cause.
-
 function checkKeyed(
   { inner, properties }: Keyed,
   walk: Walk,
@@ -193,6 +189,7 @@ function checkKeyed(
 ): Outline {
   const before = walk.flaws.length
   const outline = check(inner, walk, keyedBy ?? properties)
+  // An ill-formed mapper has no key either, but saying so would point away from the cause.
   if (outline.key !== 'none' || walk.flaws.length > before) return outline
   return flaw(walk, 'keyedBy applies to a struct, a ClassMapper or construct')
 }

@@ -38,10 +38,8 @@ export function containerOf(node: Node, target?: string | number): 'object' | 'a
   if (node._tag === 'sum') return 'object'
   if (node._tag === 'point') return containerOf(node.inner, target ?? node.target)
   if (node._tag === 'field' && target !== undefined) return typeof target === 'number' ? 'array' : 'object'
-  return childrenOf(node).reduce<ReturnType<typeof containerOf>>(
-    (kind, child) => containerOf(child, target) ?? kind,
-    undefined,
-  )
+  const kinds = childrenOf(node).map((child) => containerOf(child, target))
+  return kinds.findLast((kind) => kind !== undefined)
 }
 
 /** Inside a document: whether the mapper needs an object or an array, so that a string can only be JSON text. */
@@ -56,6 +54,7 @@ export function isKeyed(node: Node): boolean {
   if (node._tag === 'many') return false
   if (node._tag === 'product') return node.parts.some((part) => part.key === undefined && isKeyed(part.node))
   if (node._tag !== 'pair') return childrenOf(node).some(isKeyed)
+  // A pair keeps the key of one side only if the other reads no column.
   const [only, other] = node.sides.filter(readsColumns)
   return only !== undefined && other === undefined && isKeyed(only)
 }
@@ -64,9 +63,8 @@ export function isKeyed(node: Node): boolean {
 export function propertiesOf(node: Node): string[] {
   if (node._tag === 'many') return []
   const ofPart = ({ key, node }: Part): string[] => (key === undefined ? propertiesOf(node) : [String(key)])
-  return [
-    ...new Set(node._tag === 'product' ? node.parts.flatMap(ofPart) : childrenOf(node).flatMap(propertiesOf)),
-  ]
+  const names = node._tag === 'product' ? node.parts.flatMap(ofPart) : childrenOf(node).flatMap(propertiesOf)
+  return [...new Set(names)]
 }
 
 /** Of the names in `keyedBy`, those that a part with no key has to supply. */

@@ -11,13 +11,11 @@ export function without(node: Node, names: readonly string[], keyedBy: readonly 
       }
       return node.output._tag === 'object' ? { ...node, parts: node.parts.flatMap(keep) } : node
     }
-    case 'sum':
-      return {
-        ...node,
-        variants: new Map(
-          [...node.variants].map(([tag, variant]) => [tag, without(variant, names, keyedBy)]),
-        ),
-      }
+    case 'sum': {
+      const variants = new Map<string, Node>()
+      for (const [tag, variant] of node.variants) variants.set(tag, without(variant, names, keyedBy))
+      return { ...node, variants }
+    }
     case 'lazy':
       return lazyNode(node.name, () => without(node.resolve(), names, keyedBy))
     case 'keyed':

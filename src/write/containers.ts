@@ -37,13 +37,7 @@ export function bindContainer(container: Container, { column, name }: Slot, scop
   const path = container._tag === 'json' ? scope.path : [...scope.path, ELEMENT]
   const isSqlArray =
     container._tag === 'array' && destination.form === 'sql' && column?.type.family !== 'json'
-  // A parameter may well go to a `jsonb`.
-  const form =
-    destination.form === 'sql'
-      ? !column || column.type.name === 'jsonb'
-        ? 'jsonb'
-        : 'json'
-      : destination.form
+  const form = destination.form === 'sql' ? jsonFormOf(column) : destination.form
 
   if (!isSqlArray && column?.type.family === 'custom' && column.cast !== undefined)
     unwritable(scope, `column ${JSON.stringify(name)} holds no JSON; map it with raw, or make it jsonb`)
@@ -59,13 +53,19 @@ export function bindContainer(container: Container, { column, name }: Slot, scop
   return (value, writing) => {
     const text = print(value, writing)
     if (typeof text !== 'string') return text
-    // What `unknown` wrote has a depth of its own.
-    return text.length > 2 * JSON_DEPTH_LIMIT &&
-      parseJson(text) instanceof Refusal &&
-      writing.faults.length === 0
-      ? TOO_DEEP
-      : (fit?.(text) ?? text)
+    if (writing.faults.length === 0 && isTooDeep(text)) return TOO_DEEP
+    return fit?.(text) ?? text
   }
+}
+
+// A parameter has no column, and may well go to a `jsonb`.
+function jsonFormOf(column: TargetColumn | undefined): 'json' | 'jsonb' {
+  return !column || column.type.name === 'jsonb' ? 'jsonb' : 'json'
+}
+
+// The levels that `unknown` wrote were not counted. Each level takes two brackets, so short text needs no parsing.
+function isTooDeep(json: string): boolean {
+  return json.length > 2 * JSON_DEPTH_LIMIT && parseJson(json) instanceof Refusal
 }
 
 type WriteItem = (value: unknown, state: WriteState) => Item
@@ -89,12 +89,11 @@ function jsonPrinter(kind: Container['_tag'], write: WriteItem, path: Path): Pri
       return (value, state) => {
         if (!isPlainObject(value)) return WRONG_KIND
         const keys = Object.keys(value)
-        const texts = keys.every(isStorable)
-          ? writeEach(Object.values(value), keys, write, path, state)
-          : NOT_STORABLE
-        return texts instanceof Refusal
-          ? texts
-          : `{${texts.map((text, index) => `${JSON.stringify(keys[index])}:${text}`).join()}}`
+        if (!keys.every(isStorable)) return NOT_STORABLE
+        const texts = writeEach(Object.values(value), keys, write, path, state)
+        if (texts instanceof Refusal) return texts
+        const members = texts.map((text, index) => `${JSON.stringify(keys[index])}:${text}`)
+        return `{${members.join()}}`
       }
   }
 }
@@ -110,7 +109,8 @@ function writeEach(
   if (state.containers.length > JSON_DEPTH_LIMIT) return TOO_DEEP
   const texts: string[] = []
   const keys: string[] = []
-  const level = state.indexes.push(0) - 1
+  const level = state.indexes.length
+  state.indexes.push(0)
   state.containers.push(path)
   let failures = 0
   for (let index = 0; index < items.length; index++) {
@@ -119,15 +119,14 @@ function writeEach(
     const { text, key } = write(items[index], state)
     texts.push(text)
     if (typeof key === 'string' && !names) keys.push(key)
-    if (
-      state.faults.length > faultCount &&
-      (++failures === MOST_BAD_ITEMS || state.faults.length >= MOST_FAULTS)
-    )
-      break
+    if (state.faults.length === faultCount) continue
+    failures++
+    if (failures === MOST_BAD_ITEMS || state.faults.length >= MOST_FAULTS) break
   }
   state.containers.pop()
   state.indexes.pop()
-  return failures === 0 && keys.length > 1 && new Set(keys).size < keys.length ? SAME_KEY : texts
+  const repeatsKey = keys.length > 1 && new Set(keys).size < keys.length
+  return failures === 0 && repeatsKey ? SAME_KEY : texts
 }
 
 function sqlArray(inner: Node, column: TargetColumn | undefined, path: Path, scope: Scope): Print {
@@ -142,14 +141,11 @@ function sqlArray(inner: Node, column: TargetColumn | undefined, path: Path, sco
   }
   const isJson = element?.type.family === 'json'
   const isDimension = isArrayField(inner) && !isJson && !element?.element
+  const form = element?.type.name === 'json' ? 'json' : 'jsonb'
+  const slot = { index: 0, name: undefined, column: isDimension ? column : element }
   const write = containerOf(inner)
-    ? jsonElement(documentOf(inner, element?.type.name === 'json' ? 'json' : 'jsonb', outerColumn, scope))
-    : plainElement(
-        inner,
-        { index: 0, name: undefined, column: isDimension ? column : element },
-        isDimension,
-        scope,
-      )
+    ? jsonElement(documentOf(inner, form, outerColumn, scope))
+    : plainElement(inner, slot, isDimension, scope)
 
   return (value, state) => {
     const faultCount = state.faults.length
@@ -180,7 +176,8 @@ function plainElement(
     writer.write(value, cells, writing)
     const [cell = null] = cells
     const text = cell instanceof DriverValue ? printUntyped(cell.value, scope, writing) : cell
-    return { text: text === null ? 'NULL' : isDimension ? text : quoteElement(text), key: undefined }
+    if (text === null) return { text: 'NULL', key: undefined }
+    return { text: isDimension ? text : quoteElement(text), key: undefined }
   }
 }
 
@@ -195,6 +192,7 @@ function printUntyped(value: unknown, scope: Scope, state: WriteState): string |
 
 /** Whether the texts of inner arrays have one shape, which is not empty. */
 function areAlike(texts: readonly string[]): boolean {
+  // With a dot for each element, only braces and delimiters are left to differ.
   const shapes = texts.map((text) => text.replace(/\\[^]/g, '').replace(/"[^"]*"|NULL/g, '.'))
   return shapes.every((shape) => shape === shapes[0] && shape.startsWith('{') && shape !== '{}')
 }

@@ -17,6 +17,9 @@ const SHADOWED = new Refusal(
   'use nullable there in place of ifMissing',
 )
 
+/** A cell of a document, in which nothing is left to the driver. */
+type Text = string | null | undefined
+
 /** A value's text, and its key if its mapper has one. */
 export interface Item {
   readonly text: string
@@ -31,14 +34,11 @@ export function documentOf(
   { state }: Scope,
 ): Document {
   const documents = outerColumn.documents as Map<Node, Document>
-  let document = documents.get(node)
-  if (!document) {
-    documents.set(
-      node,
-      (document = new Document(node, form, (destination) => rootScope(state, destination, outerColumn))),
-    )
-    if (state.containers.length < MOST_EAGER_LEVELS) document.bind()
-  }
+  const known = documents.get(node)
+  if (known) return known
+  const document = new Document(node, form, (destination) => rootScope(state, destination, outerColumn))
+  documents.set(node, document)
+  if (state.containers.length < MOST_EAGER_LEVELS) document.bind()
   return document
 }
 
@@ -60,24 +60,26 @@ export class Document {
     private readonly scopeOf: (destination: Destination) => Scope,
   ) {}
 
-  /** Is apart from the constructor, since binding a recursive mapper comes back to this same instance. */
+  /** This is apart from the constructor, since binding a recursive mapper comes back to this same instance. */
   bind(): Writer {
-    const scope = (this.scope = this.scopeOf({
-      form: this.form,
-      slotFor: (target, at) => this.slotFor(target, at),
-    }))
+    this.scope = this.scopeOf({ form: this.form, slotFor: (target, at) => this.slotFor(target, at) })
     const [flaw] = flawsOf(this.node)
-    if (flaw) return (this.writer = faulty(scope, flaw))
+    this.writer = flaw ? faulty(this.scope, flaw) : this.bindWellFormed(this.scope)
+    return this.writer
+  }
+
+  private bindWellFormed(scope: Scope): Writer {
     this.kind = containerOf(this.node)
     this.isNullable = hasDefaultAtTop(this.node)
     const { faults, containers, bind } = scope.state
     const before = faults.length
     const writer = bind(this.node, scope)
+    // These faults have whole paths. Writing will put the containers' part in front again, with its indexes.
     const depth = containers.flat().filter((step) => step !== ELEMENT).length
     const found = faults.slice(before).map((fault) => copyError(fault, { path: fault.path.slice(depth) }))
     this.keys = this.targets.map((target) => `${JSON.stringify(target)}:`)
     this.shadows = shadowsIn(this.targets)
-    return (this.writer = found.length > 0 ? failing(found) : writer)
+    return found.length > 0 ? failing(found) : writer
   }
 
   /** After a fault, the text is of no use. */
@@ -95,50 +97,60 @@ export class Document {
   }
 
   private textOf(cells: readonly Cell[], writer: Writer, value: unknown): string {
-    const texts = cells as readonly (string | null | undefined)[]
+    const texts = cells as readonly Text[]
     if (!this.kind) return texts[0] ?? 'null'
-    if (this.isNullable && (cells.length > 0 ? writer.isNull(cells) : value === null)) return 'null'
-    if (this.kind === 'array') {
-      const items: string[] = []
-      this.targets.forEach(
-        (target, slot) => texts[slot] !== undefined && (items[target as number] = texts[slot] ?? 'null'),
-      )
-      return `[${Array.from(items, (item: string | undefined) => item ?? 'null').join()}]`
+    const isNull = this.isNullable && (cells.length > 0 ? writer.isNull(cells) : value === null)
+    if (isNull) return 'null'
+    return this.kind === 'array' ? this.arrayOf(texts) : this.objectOf(texts)
+  }
+
+  private arrayOf(texts: readonly Text[]): string {
+    const items: Text[] = []
+    for (const [slot, index] of this.targets.entries()) {
+      if (texts[slot] !== undefined) items[index as number] = texts[slot]
     }
+    return `[${Array.from(items, (item) => item ?? 'null').join()}]`
+  }
+
+  private objectOf(texts: readonly Text[]): string {
     let members = ''
-    for (let slot = 0; slot < texts.length; slot++)
-      if (texts[slot] !== undefined) members += `${members && ','}${this.keys[slot]}${texts[slot]}`
+    for (let slot = 0; slot < texts.length; slot++) {
+      if (texts[slot] === undefined) continue
+      if (members !== '') members += ','
+      members += `${this.keys[slot]}${texts[slot]}`
+    }
     return `{${members}}`
   }
 
   private slotFor(target: string | number | undefined, scope: Scope): ReturnType<Destination['slotFor']> {
     const wanted = { object: 'string', array: 'number', none: 'undefined' }[this.kind ?? 'none']
     if (typeof target !== wanted) return mixedUp(scope, this.kind)
-    const known = this.targets.indexOf(target)
-    return { index: known >= 0 ? known : this.targets.push(target) - 1, name: undefined }
+    if (!this.targets.includes(target)) this.targets.push(target)
+    return { index: this.targets.indexOf(target), name: undefined }
   }
 }
 
-// An array has no gaps, and a key is also found by a name that is like it.
+// An item that is left out before a later one becomes `null`. A key that is left out is read from one that is like it.
 function shadowsIn(targets: readonly (string | number | undefined)[]): [number, number][] {
   const names = targets.map((target) => (typeof target === 'string' ? loosely(target) : target))
-  return names.flatMap((name, slot) =>
-    names.flatMap((other, otherSlot): [number, number][] =>
-      slot !== otherSlot && (typeof name === 'number' ? name < (other as number) : name === other)
-        ? [[slot, otherSlot]]
-        : [],
-    ),
-  )
+  const shadows: [number, number][] = []
+  for (const [slot, name] of names.entries()) {
+    for (const [otherSlot, other] of names.entries()) {
+      const isShadowed = typeof name === 'number' ? name < (other as number) : name === other
+      if (isShadowed && slot !== otherSlot) shadows.push([slot, otherSlot])
+    }
+  }
+  return shadows
 }
 
 function mixedUp(scope: Scope, kind: string | undefined): MappingError {
-  const message = `a field that is written to a JSON ${kind} needs ${kind === 'array' ? 'a position, and no name' : 'a name, and no position'}; wrap a nested struct or tuple in field(json(...))`
+  const needs = kind === 'array' ? 'a position, and no name' : 'a name, and no position'
+  const message = `a field that is written to a JSON ${kind} needs ${needs}; wrap a nested struct or tuple in field(json(...))`
   return faultAt(scope, undefined, { _tag: 'InvalidMapper', message })
 }
 
 function hasDefaultAtTop(node: Node): boolean {
-  return (
-    node._tag === 'default' ||
-    (node._tag !== 'product' && node._tag !== 'sum' && childrenOf(node).some(hasDefaultAtTop))
-  )
+  if (node._tag === 'default') return true
+  if (node._tag === 'product' || node._tag === 'sum') return false
+  return childrenOf(node).some(hasDefaultAtTop)
 }

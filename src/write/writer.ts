@@ -76,7 +76,7 @@ export interface RenderingCheck {
 /** The state of writing one value after another. */
 export interface WriteState extends Progress {
   readonly checks: RenderingCheck[]
-  /** While a sum tries a variant: about how many properties that would lose, or `Infinity` if it cannot fit. */
+  /** While a sum tries a variant: what that would lose of the value, as a total of the ranks in `LOSS`. */
   losses: number | undefined
   /** In a `where`: the slots in which NULL reads as the given value too. */
   readonly orNull: number[]
@@ -112,7 +112,9 @@ export function slotless(write: Write): Writer {
 /** Notes how far writing has come. The function that it gives takes back what was done to these slots since. */
 export function checkpoint(slots: readonly number[], cells: Cell[], state: WriteState): () => MappingError[] {
   const { faults, checks, orNull, losses } = state
-  const [faultCount, checkCount, nullCount] = [faults.length, checks.length, orNull.length]
+  const faultCount = faults.length
+  const checkCount = checks.length
+  const nullCount = orNull.length
   return () => {
     for (const slot of slots) cells[slot] = undefined
     checks.length = checkCount

@@ -65,10 +65,7 @@ export function bindArray(inner: Node, column: Column, scope: Scope): ReadCell {
   const fromText = (text: string, state: ReadState): unknown => {
     if (isJson) return readDocument(text, fromParsed, state)
     if (type && !type.element && type.family !== 'custom') return FEWER_DIMENSIONS
-    const elements = parseArray(
-      text,
-      type?.element ? (type.element.name === 'box' ? ';' : ',') : delimiterIn(text),
-    )
+    const elements = parseArray(text, delimiterOf(type, text))
     return elements instanceof Refusal ? elements : sql().readAll(elements, path, state)
   }
   const read: Read = (cell, state) => {
@@ -77,6 +74,11 @@ export function bindArray(inner: Node, column: Column, scope: Scope): ReadCell {
     return typeof cell === 'string' && layout.source !== 'json' ? fromText(cell, state) : notA('array', cell)
   }
   return read
+}
+
+function delimiterOf(type: SqlType | undefined, text: string): ReturnType<typeof delimiterIn> {
+  if (!type?.element) return delimiterIn(text)
+  return type.element.name === 'box' ? ';' : ','
 }
 
 /** The reader of `record(inner)`. */
@@ -116,7 +118,9 @@ function lazyElements(
 // The text is checked while it is read. If it turns out malformed, all that was found in it is dropped.
 function readDocument(text: string, read: Read, state: ReadState): unknown {
   const { containers, indexes, faults, row, group } = state
-  const [containerCount, indexCount, faultCount] = [containers.length, indexes.length, faults.length]
+  const containerCount = containers.length
+  const indexCount = indexes.length
+  const faultCount = faults.length
   const scanner = new JsonScanner(text)
   try {
     const document = scanner.value(0)
@@ -147,7 +151,7 @@ function elementOf(column: Column, layout: Layout): Column {
   return { name, type: type.element ?? type, parse: elementParser(parse) }
 }
 
-/** The parser of an array's element. The array's own parser is all there is, so that is handed an array of one. */
+/** The parser of an array's element. The driver has only a parser for the array, so it gets an array of one. */
 export function elementParser(parse: Column['parse']): (text: string) => unknown {
   return (text) => {
     const parsed = parse?.(`{${quoteElement(text)}}`)

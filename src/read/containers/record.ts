@@ -14,16 +14,17 @@ export function readRecord(
 ): unknown {
   state.containers.push(path)
   const entries = new Map<string, unknown>()
-  const level = state.indexes.push('') - 1
+  const level = state.indexes.length
+  state.indexes.push('')
+  const members = object instanceof JsonContainer ? entriesOf(object) : Object.entries(object)
   let failures = 0
-  for (const [key, item] of object instanceof JsonContainer ? entriesOf(object) : Object.entries(object)) {
+  for (const [key, item] of members) {
     state.indexes[level] = key
-    const value = entries.has(key)
-      ? doubled(key, [[...entries.keys()].indexOf(key), entries.size], column, state)
-      : read(item, state)
+    const value = entries.has(key) ? doubled(key, [...entries.keys()], column, state) : read(item, state)
     entries.set(key, value)
     state.onGrowth(2 * ITEM_BYTES)
-    if (value === FAILED && ++failures === MOST_BAD_ITEMS) break
+    if (value === FAILED) failures++
+    if (failures === MOST_BAD_ITEMS) break
   }
   state.indexes.pop()
   state.containers.pop()
@@ -41,7 +42,8 @@ function* entriesOf(object: JsonContainer): Generator<[string, unknown]> {
   }
 }
 
-function doubled(key: string, positions: number[], column: string, state: ReadState): typeof FAILED {
+function doubled(key: string, earlier: string[], column: string, state: ReadState): typeof FAILED {
+  const positions = [earlier.indexOf(key), earlier.length]
   const message = `the key ${JSON.stringify(key)} appears twice in column ${JSON.stringify(column)}; aggregate each key once`
   return report(state, { _tag: 'AmbiguousColumn', message, positions, column, path: [], also: [] })
 }

@@ -21,12 +21,9 @@ function unreadColumns(scope: Scope, whole: Bound): MappingError[] {
   const read = new Set(whole.positions)
   const prefix = scope.prefix.toLowerCase()
   return scope.state.layout.columns.flatMap(({ name }, position) => {
-    if (
-      read.has(position) ||
-      scope.view?.positions.includes(position) === false ||
-      !name.toLowerCase().startsWith(prefix)
-    )
-      return []
+    const isOfTable = scope.view?.positions.includes(position) ?? true
+    const isChecked = isOfTable && name.toLowerCase().startsWith(prefix)
+    if (!isChecked || read.has(position)) return []
     const message = `nothing reads ${subjectOf(scope, position)}; map it, leave it out, or drop exact`
     return faultAt(scope, position, { _tag: 'UnexpectedColumn', message })
   })

@@ -56,9 +56,8 @@ export function bindField({ type, nullAdvice }: Field, scope: Scope): Bound {
   if (column.type && !fits(type, column.type.family, layout)) {
     const { name: actual, family } = column.type
     const message = `${subjectOf(scope, position)} is ${actual}, expected ${expected}; cast it or use ${TYPE_FOR[family]}`
-    return faulty(scope, faultAt(scope, position, { _tag: 'TypeMismatch', message, expected, actual }), [
-      position,
-    ])
+    const fault = faultAt(scope, position, { _tag: 'TypeMismatch', message, expected, actual })
+    return faulty(scope, fault, [position])
   }
 
   const refuse: BoundField['onRefusal'] = (state, cell, refusal) =>
@@ -98,12 +97,15 @@ function readerOf(type: CellType, column: Column, scope: Scope): ReadCell {
 }
 
 function scalarReader(scalar: Scalar<unknown>, { type, parse, isDecoded }: Column, layout: Layout): ReadCell {
-  if (!type) return (layout.source === 'json' && scalar.fromJson) || scalar.fromValue
+  if (!type) return layout.source === 'json' ? (scalar.fromJson ?? scalar.fromValue) : scalar.fromValue
   if (isDecoded && scalar.readsDecoded) return scalar.fromValue
   const read = scalar.fromText({ type, parse })
-  if (isDecoded)
-    return (cell: number | boolean) => read(cell === true ? 't' : cell === false ? 'f' : String(cell))
-  return layout.isElement
-    ? (element: unknown) => (typeof element === 'string' ? read(element) : MORE_DIMENSIONS)
-    : read
+  if (isDecoded) return (cell: number | boolean) => read(serverTextOf(cell))
+  if (!layout.isElement) return read
+  return (element: unknown) => (typeof element === 'string' ? read(element) : MORE_DIMENSIONS)
+}
+
+function serverTextOf(decoded: number | boolean): string {
+  if (typeof decoded !== 'boolean') return String(decoded)
+  return decoded ? 't' : 'f'
 }

@@ -12,35 +12,26 @@ import { instanceFaults } from './instance.js'
 export function bindProduct({ output, parts }: Product, scope: Scope): Bound {
   const { state, keyedBy } = scope
   if (state.layout.isElement) return expectContainer(scope, output._tag === 'array' ? 'array' : 'object')
-  const lenders: Bound[] = []
+  const keyedParts: Bound[] = []
   const bounds = parts.map((part) => {
     const { key, node } = part
     if (key !== undefined) {
       const isKey = scope.isKey || (keyedBy?.includes(String(key)) ?? false)
-      return asPart(
-        scope,
-        state.bind(node, {
-          ...scope,
-          path: [...scope.path, key],
-          propertyKey: key,
-          keyedBy: undefined,
-          isKey,
-        }),
-      )
+      const inner = { ...scope, path: [...scope.path, key], propertyKey: key, keyedBy: undefined, isKey }
+      return asPart(scope, state.bind(node, inner))
     }
     // An unnamed part identifies the product too: by its own `keyedBy`, or by the outer one's properties in it.
     const names = keysWithin(part, parts, keyedBy)
     const bound = state.bind(node, { ...scope, keyedBy: names })
     if (!bound.keyOf || (keyedBy && !names)) return asPart(scope, bound)
-    lenders.push(bound)
+    keyedParts.push(bound)
     return asPart(scope, { ...bound, keyOf: undefined })
   })
   const whole = assemble(output, parts, bounds, scope)
-  if (!keyedBy && lenders.length === 0) return whole
-  const keys = (keyedBy ?? []).flatMap(
-    (name) => bounds[parts.findIndex(({ key }) => String(key) === name)] ?? [],
-  )
-  return withKey(whole, keys, lenders, scope)
+  if (!keyedBy && keyedParts.length === 0) return whole
+  const indexOf = (name: string): number => parts.findIndex(({ key }) => String(key) === name)
+  const keys = (keyedBy ?? []).flatMap((name) => bounds[indexOf(name)] ?? [])
+  return withKey(whole, keys, keyedParts, scope)
 }
 
 function assemble(output: Output, parts: readonly Part[], bounds: readonly Bound[], scope: Scope): Bound {
@@ -63,8 +54,8 @@ export function bindPair({ sides }: Pair, scope: Scope): Bound {
       scope.state.layout,
     )
   const bounds = sides.map((side) => scope.state.bind(side, scope))
-  const [only, other] = bounds.filter((_, index) => readsColumns(sides[index === 0 ? 0 : 1]))
-  // Beside a constant a mapper keeps its key, as the laws demand.
+  const [only, other] = bounds.filter((_, index) => readsColumns(sides[index as 0 | 1]))
+  // A mapper that is paired with a constant keeps its key, since `ap(of(f), m)` must equal `map(f)(m)`.
   if (only && !other) return withReader(only, build(bounds))
   const parts = bounds.map((side) => asPart(scope, side))
   return combine(parts, build(parts))

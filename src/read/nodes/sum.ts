@@ -32,7 +32,8 @@ function choosing(scope: Scope, tag: Bound, variants: ReadonlyMap<unknown, Bound
     if (tag.positions.length > 0 && identifying.every((each) => isNullAt(row, each))) return null
     // A row whose variant has no key, or is unknown, must still be read.
     const key = variantOf(row)?.keyOf?.(row)
-    return key === undefined ? uniqueKey() : key === null ? null : compositeKey([row[position], key])
+    if (key === undefined) return uniqueKey()
+    return key === null ? null : compositeKey([row[position], key])
   }
   const listsOf = (variant: Bound): List[] =>
     variant.lists.map((list) => ({

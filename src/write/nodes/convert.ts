@@ -1,6 +1,6 @@
 // Writes through the way back of a conversion.
 import { Refusal, Thrown, WRONG_KIND } from '../../error/refusal.js'
-import { aKind } from '../../base/kinds.js'
+import { aKind, isNothing } from '../../base/kinds.js'
 import { ConversionFailure, convert } from '../../tree/convert.js'
 import type { Convert, Kind } from '../../tree/node.js'
 import { refuse, unwritable } from '../faults.js'
@@ -11,6 +11,7 @@ const NO_VALUE = new Refusal(undefined, 'pass a value, or make the mapper nullab
 /** Binds `map` and `mapWith`. */
 export function bindConvert(node: Convert, scope: Scope): Writer {
   const { inner, combinator, back } = node
+  // The `Applicative` maps over a pair, whose own fault says more than a missing way back would.
   if (inner._tag === 'pair') return scope.state.bind(inner, scope)
   if (!back) {
     const call =
@@ -32,14 +33,12 @@ export function bindConvert(node: Convert, scope: Scope): Writer {
     try {
       input = back(value as never)
     } catch (cause) {
-      return value === null || value === undefined
-        ? NO_VALUE
-        : new Thrown('the back function threw on', cause)
+      return isNothing(value) ? NO_VALUE : new Thrown('the back function threw on', cause)
     }
     if (input instanceof Refusal) return input
     // A row that the mapper could not read again must not be stored.
     const again = convert(node, input)
-    if ((value === null || value === undefined) && again !== value) return NO_VALUE
+    if (isNothing(value) && again !== value) return NO_VALUE
     return again instanceof ConversionFailure
       ? new Thrown(`${again.what} what back made of`, again.cause)
       : input

@@ -5,6 +5,7 @@ import { areEqual } from '../../base/equality.js'
 import { valueOf, type Constant, type Default, type Fallback, type IfMissing } from '../../tree/node.js'
 import { refuse } from '../faults.js'
 import { checkpoint, slotless, type Cell, type Scope, type Write, type Writer } from '../writer.js'
+import { LOSS } from './losses.js'
 
 const ALL_NULL = new Refusal(
   'one whose columns would all be NULL',
@@ -23,12 +24,14 @@ function isValueOf(fallback: Fallback, value: unknown): boolean {
 /** Writes nothing. Where the value has to match, as in a variant or a `where`, it must be this one. */
 function writingNothing(fallback: Fallback, scope: Scope, mustMatch: boolean): Writer {
   return slotless((value, _cells, state) => {
-    if (state.losses === undefined && !mustMatch) return
-    if ((value === undefined && scope.path.length > 0) || isValueOf(fallback, value)) return
+    const isTrial = state.losses !== undefined
+    if (!isTrial && !mustMatch) return
+    const isLeftOut = value === undefined && scope.path.length > 0
+    if (isLeftOut || isValueOf(fallback, value)) return
     if (state.losses === undefined)
       return refuse(state, scope, 'the value that reading gives', value, NOT_STORED)
     // A function may give another value each time.
-    state.losses += typeof fallback === 'function' ? 1 : Infinity
+    state.losses += typeof fallback === 'function' ? LOSS.property : LOSS.ruledOut
   })
 }
 
@@ -44,32 +47,40 @@ export function bindDefault({ inner, value: fallback }: Default, scope: Scope): 
   if (slots.length === 0) return writer
   const meansNull = fallback === null || fallback === undefined || fallback === none
   const setNull = (cells: Cell[]): void => slots.forEach((slot) => (cells[slot] = null))
-  // JSON's null reads as NULL does, so a condition must match both.
-  const matchesJsonNull =
-    scope.isCondition &&
-    slots.length === 1 &&
-    writer.isNull(Object.assign([], { [slots[0] as number]: 'null' }))
-  const jsonSlot = matchesJsonNull ? slots[0] : undefined
+  const jsonSlot = scope.isCondition ? slotOfJsonNull(writer) : undefined
 
   const write: Write = (value, cells, state) => {
     if (meansNull && (value === fallback || (typeof value === 'object' && areEqual(value, fallback)))) {
       if (jsonSlot === undefined) return setNull(cells)
+      // JSON's null reads as NULL does, so a condition must match both.
       cells[jsonSlot] = 'null'
-      return void state.orNull.push(jsonSlot)
+      state.orNull.push(jsonSlot)
+      return
     }
     const faultCount = state.faults.length
     const undo = meansNull ? undefined : checkpoint(slots, cells, state)
     writer.write(value, cells, state)
-    if (state.faults.length === faultCount && !writer.isNull(cells)) {
+    const fits = state.faults.length === faultCount
+    if (fits && !writer.isNull(cells)) {
       if (scope.isCondition && isValueOf(fallback, value)) state.orNull.push(...slots)
     } else if (undo && isValueOf(fallback, value)) {
       // The default need not fit the columns. NULL reads back as it all the same.
       undo()
       setNull(cells)
-    } else if (state.faults.length === faultCount)
+    } else if (fits) {
       refuse(state, scope, 'a value that reads back', value, ALL_NULL)
+    }
   }
   return { ...writer, write }
+}
+
+/** The writer's only slot, if JSON's `null` in it reads as NULL does. */
+function slotOfJsonNull({ slots, isNull }: Writer): number | undefined {
+  const [slot] = slots
+  if (slot === undefined || slots.length > 1) return undefined
+  const cells: Cell[] = []
+  cells[slot] = 'null'
+  return isNull(cells) ? slot : undefined
 }
 
 /** Binds `ifMissing`. */
@@ -77,18 +88,17 @@ export function bindIfMissing({ inner, value: fallback }: IfMissing, scope: Scop
   const { faults, bind } = scope.state
   const before = faults.length
   const writer = bind(inner, scope)
-  if (
-    writer.slots.length === 0 &&
-    faults.length > before &&
-    faults.slice(before).every(({ _tag }) => _tag === 'MissingColumn')
-  ) {
+  const found = faults.slice(before)
+  const isMissing = found.length > 0 && found.every(({ _tag }) => _tag === 'MissingColumn')
+  if (isMissing && writer.slots.length === 0) {
     faults.length = before
     return writingNothing(fallback, scope, scope.isCondition)
   }
   if (scope.destination.form === 'sql') return writer
   // In a document, a fallback that does not fit is written by leaving its keys out.
   const write: Write = (value, cells, state) => {
-    const [faultCount, undo] = [state.faults.length, checkpoint(writer.slots, cells, state)]
+    const faultCount = state.faults.length
+    const undo = checkpoint(writer.slots, cells, state)
     writer.write(value, cells, state)
     if (state.faults.length > faultCount && scope.path.length > 0 && isValueOf(fallback, value)) undo()
   }

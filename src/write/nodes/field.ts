@@ -1,5 +1,5 @@
 // Binds a field: finds its slot, and picks the writer of its cell.
-import type { Scalar } from '../../column/column-type.js'
+import type { Scalar, TargetColumn } from '../../column/column-type.js'
 import { fitOf } from '../../column/fit.js'
 import type { MappingError } from '../../error/errors.js'
 import { elementsIn } from '../../text/array.js'
@@ -21,10 +21,8 @@ const RENDERED = new Refusal(
 /** Binds `field`. */
 export function bindField({ type }: Field, scope: Scope): Writer {
   const { destination, explicit, propertyKey, prefix } = scope
-  const slot = destination.slotFor(
-    explicit ?? (typeof propertyKey === 'string' ? prefix + propertyKey : propertyKey),
-    scope,
-  )
+  const byKey = typeof propertyKey === 'string' ? prefix + propertyKey : propertyKey
+  const slot = destination.slotFor(explicit ?? byKey, scope)
   if ('_tag' in slot) return faulty(scope, slot)
   if (slot.flaw) return unwritable(scope, slot.flaw)
   const { index, column, name } = slot
@@ -32,21 +30,19 @@ export function bindField({ type }: Field, scope: Scope): Writer {
   const print = printerOf(type, slot, scope)
   const isJson = destination.form !== 'sql'
   // Only where a cell holds a whole document can its `null` be something other than NULL.
-  const holdsJson =
-    !isJson &&
-    (type._tag === 'json' ||
-      (column?.type.family === 'json' && !(type._tag === 'scalar' && !type.scalar.usesParser)))
-  const absent = column && scope.path.length === 1 && !scope.outerColumn ? ABSENT_AT_TOP : ABSENT
+  const holdsJson = !isJson && holdsDocument(type, slot)
+  const isColumnAtTop = column !== undefined && scope.path.length === 1 && !scope.outerColumn
 
+  const cellOf: Print = (value, state) => {
+    if (value === null && !holdsJson) return NULL_VALUE
+    // The mapper inside `json` may have a default that stands for `undefined`.
+    if (value === undefined && !(holdsJson && type._tag === 'json'))
+      return isColumnAtTop ? ABSENT_AT_TOP : ABSENT
+    const cell = print(value, state)
+    return isJson && cell === 'null' ? NULL_VALUE : cell
+  }
   const write: Write = (value, cells, state) => {
-    const isNothing = value === undefined || value === null
-    let cell =
-      !isNothing || (holdsJson && (value === null || type._tag === 'json'))
-        ? print(value, state)
-        : value === null
-          ? NULL_VALUE
-          : absent
-    if (isJson && cell === 'null') cell = NULL_VALUE
+    const cell = cellOf(value, state)
     if (cell instanceof Refusal) recordFaults(state, refusalAt(scope, name, expected, value, cell))
     else cells[index] = cell
   }
@@ -57,6 +53,12 @@ export function bindField({ type }: Field, scope: Scope): Writer {
     isNull: (cells) => cells[index] === null || cells[index] === nullText,
     isDeep: type._tag !== 'scalar',
   }
+}
+
+function holdsDocument(type: CellType, { column }: Slot): boolean {
+  if (type._tag === 'json') return true
+  if (column?.type.family !== 'json') return false
+  return type._tag !== 'scalar' || type.scalar.usesParser === true
 }
 
 function printerOf(type: CellType, slot: Slot, scope: Scope): Print {
@@ -74,20 +76,26 @@ function scalarPrinter(scalar: Scalar<unknown>, { column, name }: Slot, scope: S
   const fit = fitOf(column, scalar.mayRound)
   // A validator gets an array's elements one by one.
   const element = scalar.usesParser ? column.element : undefined
-  const target = element ?? column
-  const { family } = target.type
-  const isForeign = family === 'other' || family === 'custom' || scalar.families?.includes(family) === false
-  const cast = (scalar.readsRendering?.(target.type) ?? isForeign) ? target.cast : undefined
+  const cast = castToCheck(scalar, element ?? column)
   if (!fit && cast === undefined) return toText
   return (value, state) => {
     const text = toText(value)
     if (typeof text !== 'string') return text
     const refusal = fit?.(text)
     if (refusal || cast === undefined) return refusal ?? text
+    // The server answers later, when the state has moved on to other values.
     const place = { ...state, containers: [...state.containers], indexes: [...state.indexes] }
     const fault = (): MappingError => locate(refusalAt(scope, name, scalar.name, value, RENDERED)[0]!, place)
     for (const each of element ? elementsIn(text, element.delimiter) : [text])
       state.checks.push({ cast, text: each, fault })
     return text
   }
+}
+
+/** The type to cast a text to, where only the server can say whether it would be stored as it is. */
+function castToCheck(scalar: Scalar<unknown>, { type, cast }: TargetColumn): string | undefined {
+  const { family } = type
+  const isUnparsed = family === 'other' || family === 'custom' || scalar.families?.includes(family) === false
+  const needsCheck = scalar.readsRendering?.(type) ?? isUnparsed
+  return needsCheck ? cast : undefined
 }

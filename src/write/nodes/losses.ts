@@ -1,30 +1,54 @@
 // Finds what of a value a product would not give back as it was.
-import type { Output, Product } from '../../tree/node.js'
+import type { Part, Product } from '../../tree/node.js'
 import { isPlainObject } from '../../base/kinds.js'
 import { propertiesOf } from '../../tree/questions.js'
 
-/** Counts as more than all the properties that an object could lose. */
-const OTHER_CLASS = 1e6
+/**
+ * What it costs to write a value with a variant of a sum, from the best fit to the worst. The costs of a value's
+ * parts add up, and the variant with the lowest total is taken.
+ */
+export const LOSS = {
+  none: 0,
+  /** A plain object would read back as an instance, or the reverse. This only breaks ties. */
+  plainOrInstance: 0.5,
+  /** One property would not read back. */
+  property: 1,
+  /** An instance would read back as one of its parent class. */
+  subclass: 1,
+  /** An instance would read back as one of an unrelated class, which is worse than losing every property. */
+  otherClass: 1e6,
+  /** The variant refuses the value as a whole. It is taken only so that its fault is reported. */
+  refused: Number.MAX_VALUE,
+  /** The variant's tag or one of its constants contradicts the value. It is never taken. */
+  ruledOut: Infinity,
+} as const
+
+/** A total without what only breaks ties. */
+export function withoutTieBreak(losses: number): number {
+  return Math.floor(losses)
+}
 
 /** Counts what of a value a product would not give back: its other properties, or its class. */
 export function lossCounter(product: Product): (value: object) => number {
-  const output: Output = product.output
+  const { output } = product
+  if (output._tag === 'array') return () => LOSS.none
+  const target = 'target' in output ? output.target : undefined
   let names: string[] | undefined
   return (value) => {
-    if (output._tag === 'array') return 0
-    if ('target' in output && !isPlainObject(value))
-      return Object.getPrototypeOf(value) === output.target.prototype
-        ? 0
-        : value instanceof output.target
-          ? 1
-          : OTHER_CLASS
+    const isInstance = !isPlainObject(value)
+    if (target && isInstance) return lossOfClass(value, target)
     const known = (names ??= propertiesOf(product))
     const lost = Object.entries(value).filter(
       ([name, property]) => property !== undefined && !known.includes(name),
-    ).length
-    // A plain object may stand for an instance, and an instance for a plain object, but its own kind comes first.
-    return lost + ('target' in output === isPlainObject(value) ? 0.5 : 0)
+    )
+    const changesKind = target !== undefined || isInstance
+    return lost.length * LOSS.property + (changesKind ? LOSS.plainOrInstance : LOSS.none)
   }
+}
+
+function lossOfClass(instance: object, target: new (...args: never[]) => unknown): number {
+  if (Object.getPrototypeOf(instance) === target.prototype) return LOSS.none
+  return instance instanceof target ? LOSS.subclass : LOSS.otherClass
 }
 
 /** Says so if the constructor's source shows two arguments in each other's place. They would read back swapped. */
@@ -35,11 +59,11 @@ export function swapIn({ output, parts }: Product): string | undefined {
   // A name of one letter may be a minifier's.
   const parameters = names.map((name) => /^\s*([\w$]{2,})/.exec(name)?.[1])
   const keys = parts.map(({ key }) => key)
-  const at = keys.findIndex(
-    (key, index) =>
-      key !== parameters[index] && parameters.includes(key as string) && keys.includes(parameters[index]),
-  )
-  return at < 0 || names.length < parts.length || keys.includes(undefined)
-    ? undefined
-    : `construct passes ${JSON.stringify(keys[at])} to the parameter ${parameters[at]}; list the arguments in the constructor's order`
+  const canCompare = names.length >= parts.length && !keys.includes(undefined)
+  if (!canCompare) return undefined
+  const isSwapped = (key: Part['key'], index: number): boolean =>
+    key !== parameters[index] && parameters.includes(key as string) && keys.includes(parameters[index])
+  const at = keys.findIndex(isSwapped)
+  if (at < 0) return undefined
+  return `construct passes ${JSON.stringify(keys[at])} to the parameter ${parameters[at]}; list the arguments in the constructor's order`
 }

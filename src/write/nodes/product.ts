@@ -4,16 +4,18 @@ import { canonicalNumber } from '../../text/digits.js'
 import { isPlainObject, kindOf } from '../../base/kinds.js'
 import { parseJson } from '../../json/json.js'
 import { Refusal, Thrown, WRONG_KIND } from '../../error/refusal.js'
-import type { Part, Product } from '../../tree/node.js'
+import type { Node, Part, Product } from '../../tree/node.js'
 import { getterOf, ownValue, type Getter } from '../../tree/property.js'
 import { keysWithin, propertiesOf, readsColumns } from '../../tree/questions.js'
 import { failing, refuse, unwritable } from '../faults.js'
 import type { Cell, Scope, Write, Writer } from '../writer.js'
-import { lossCounter, swapIn } from './losses.js'
+import { LOSS, lossCounter, swapIn } from './losses.js'
 
 const NULL_KEY = new Refusal('one whose key is null', 'give it a key')
 const CONTRADICTS = new Refusal('not that of another property on the same column', 'leave one of them out')
 const AN_ARRAY = new Refusal(undefined, 'use insertAll or upsertAll for several values')
+const NAMELESS =
+  "an argument of construct with no name cannot be written; name its property, as in ['id', field(int)]"
 
 interface BoundPart {
   readonly key: Part['key']
@@ -45,22 +47,19 @@ export function bindProduct(product: Product, scope: Scope): Writer {
     output._tag === 'array'
       ? Array.isArray(value) && value.length === product.parts.length
       : kindOf(value) === 'object'
+  const expectsOneRow = policy?.mode === 'row' && output._tag !== 'array'
 
   const write: Write = (value, cells, state) => {
-    if (!fits(value))
-      return refuse(
-        state,
-        scope,
-        expected,
-        value,
-        policy?.mode === 'row' && Array.isArray(value) && output._tag !== 'array' ? AN_ARRAY : WRONG_KIND,
-      )
+    if (!fits(value)) {
+      const refusal = expectsOneRow && Array.isArray(value) ? AN_ARRAY : WRONG_KIND
+      return refuse(state, scope, expected, value, refusal)
+    }
     const faultCount = state.faults.length
     if (state.losses !== undefined && lossesOf) state.losses += lossesOf(value)
-    for (const part of state.losses === undefined ? parts : cheapFirst) {
-      const hasFailed =
-        state.losses !== undefined && (state.faults.length > faultCount || state.losses === Infinity)
-      if (part.writer.isDeep && (hasFailed || state.faults.length >= MOST_FAULTS)) return
+    const isTrial = state.losses !== undefined
+    for (const part of isTrial ? cheapFirst : parts) {
+      const hasLostTrial = isTrial && (state.faults.length > faultCount || state.losses === LOSS.ruledOut)
+      if (part.writer.isDeep && (hasLostTrial || state.faults.length >= MOST_FAULTS)) return
       let property: unknown
       try {
         property = part.get(value)
@@ -80,34 +79,34 @@ export function bindProduct(product: Product, scope: Scope): Writer {
       ? (cells) => keyOf(cells) === null
       : (cells) => parts.every(({ writer }) => writer.isNull(cells)),
     keyOf,
-    properties: new Map(
-      parts.flatMap(({ key, writer }) =>
-        key === undefined ? [...(writer.properties ?? [])] : [[String(key), writer.slots]],
-      ),
-    ),
+    properties: new Map(parts.flatMap(slotsByProperty)),
     isDeep: parts.some(({ writer }) => writer.isDeep),
   }
 }
 
-function bindPart(part: Part, { output, parts }: Product, outer: Scope): BoundPart {
-  const { key, node } = part
-  const { state, policy } = outer
-  const isInstance = outer.partOf === 'instance' || 'target' in output
-  if (key === undefined) {
-    const scope: Scope = {
-      ...outer,
-      keyedBy: keysWithin(part, parts, outer.keyedBy),
-      partOf: isInstance ? 'instance' : 'object',
-    }
-    const isNameless = output._tag === 'constructed' && propertiesOf(node).length === 0 && readsColumns(node)
-    const writer = isNameless
-      ? unwritable(
-          scope,
-          "an argument of construct with no name cannot be written; name its property, as in ['id', field(int)]",
-        )
-      : state.bind(node, scope)
-    return { key, scope, writer, get: (value) => value, mayBeAbsent: false }
+function slotsByProperty({ key, writer }: BoundPart): [string, readonly number[]][] {
+  return key === undefined ? [...(writer.properties ?? [])] : [[String(key), writer.slots]]
+}
+
+function bindPart(part: Part, product: Product, outer: Scope): BoundPart {
+  const isInstance = outer.partOf === 'instance' || 'target' in product.output
+  if (part.key !== undefined) return bindProperty(part.key, part.node, isInstance, outer)
+
+  // A part with no key is given the whole value, and takes its own properties from that.
+  const scope: Scope = {
+    ...outer,
+    keyedBy: keysWithin(part, product.parts, outer.keyedBy),
+    partOf: isInstance ? 'instance' : 'object',
   }
+  const { node } = part
+  const isNameless =
+    product.output._tag === 'constructed' && propertiesOf(node).length === 0 && readsColumns(node)
+  const writer = isNameless ? unwritable(scope, NAMELESS) : outer.state.bind(node, scope)
+  return { key: undefined, scope, writer, get: (value) => value, mayBeAbsent: false }
+}
+
+function bindProperty(key: string | number, node: Node, isInstance: boolean, outer: Scope): BoundPart {
+  const { state, policy } = outer
   const scope = {
     ...outer,
     path: [...outer.path, key],
@@ -117,17 +116,18 @@ function bindPart(part: Part, { output, parts }: Product, outer: Scope): BoundPa
     partOf: undefined,
   }
   const before = state.faults.length
-  let writer = state.bind(node, scope)
+  const bound = state.bind(node, scope)
+  // In all but a row, a property that cannot be written is at fault only when it is used.
   const deferred = policy && policy.mode !== 'row' ? state.faults.splice(before) : []
-  if (deferred.length > 0) writer = failing(deferred)
-  const mayBeAbsent =
-    policy?.mode === 'changes' || policy?.mode === 'where' || policy?.optional.includes(String(key)) === true
-  const get: Getter = isInstance
-    ? getterOf(String(key))
-    : key in Object.prototype
-      ? (value) => ownValue(value, key)
-      : (value) => (value as Record<string, unknown>)[key]
-  return { key, scope, writer, get, mayBeAbsent }
+  const writer = deferred.length > 0 ? failing(deferred) : bound
+  const isPartial = policy?.mode === 'changes' || policy?.mode === 'where'
+  const mayBeAbsent = isPartial || policy?.optional.includes(String(key)) === true
+  return { key, scope, writer, get: isInstance ? getterOf(String(key)) : plainGetterOf(key), mayBeAbsent }
+}
+
+function plainGetterOf(key: string | number): Getter {
+  if (key in Object.prototype) return (value) => ownValue(value, key)
+  return (value) => (value as Record<string, unknown>)[key]
 }
 
 function checkSlots(parts: readonly BoundPart[]): void {
@@ -160,23 +160,24 @@ function keyFrom(parts: readonly BoundPart[], keyedBy: readonly string[] | undef
   const own = parts.flatMap(({ key, writer }) =>
     key !== undefined && keyedBy?.includes(String(key)) ? writer.slots : [],
   )
-  const lent = parts.flatMap(({ key, writer, scope }) =>
-    key === undefined && (!keyedBy || scope.keyedBy) ? (writer.keyOf ?? []) : [],
-  )
-  if (own.length + lent.length === 0) return undefined
+  // A part with no name adds its key: its own, or the properties of the outer `keyedBy` that it holds.
+  const unnamed = parts.filter(({ key, scope }) => key === undefined && (!keyedBy || scope.keyedBy))
+  const inner = unnamed.flatMap(({ writer }) => writer.keyOf ?? [])
+  if (own.length + inner.length === 0) return undefined
   return (cells) => {
-    const key: Cell[] = [...own.map((slot) => cells[slot]), ...lent.map((keyOf) => keyOf(cells))]
-    return key.every((cell) => cell === null)
-      ? null
-      : JSON.stringify(key.map((cell) => (typeof cell === 'string' ? comparable(cell) : null)))
+    const key: Cell[] = [...own.map((slot) => cells[slot]), ...inner.map((keyOf) => keyOf(cells))]
+    if (key.every((cell) => cell === null)) return null
+    return JSON.stringify(key.map((cell) => (typeof cell === 'string' ? comparable(cell) : null)))
   }
 }
 
 /** One text for the JSON values that reading takes for one key: equal numbers, and objects in any order. */
 function comparable(text: string): string {
-  const sorted = (_: string, part: unknown): unknown =>
-    isPlainObject(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part
-  return text.startsWith('{"') && !(parseJson(text) instanceof Refusal)
-    ? JSON.stringify(JSON.parse(text), sorted)
-    : canonicalNumber(text)
+  const isObject = text.startsWith('{"') && !(parseJson(text) instanceof Refusal)
+  return isObject ? JSON.stringify(JSON.parse(text), withSortedKeys) : canonicalNumber(text)
+}
+
+function withSortedKeys(_key: string, part: unknown): unknown {
+  if (!isPlainObject(part)) return part
+  return Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1)))
 }

@@ -4,6 +4,7 @@ import type { Sum } from '../../tree/node.js'
 import { TAG } from '../../tree/tag.js'
 import { refuse } from '../faults.js'
 import type { Scope, Write, Writer } from '../writer.js'
+import { LOSS, withoutTieBreak } from './losses.js'
 import { bindVariants, Trials, type Trial, type Variant } from './variants.js'
 
 const NO_VARIANT = new Refusal('one that fits no variant', 'add a variant for it')
@@ -19,44 +20,64 @@ const UNCLEAR = new Refusal(
 
 /** Binds `sum`. */
 export function bindSum(node: Sum, scope: Scope): Writer {
-  const { policy } = scope
   const tag = scope.state.bind(TAG, { ...scope, explicit: scope.prefix + node.column })
   const variants = bindVariants(node, scope)
   const writers = variants.map(({ writer }) => writer)
   const slots = [...new Set([tag, ...writers].flatMap((writer) => writer.slots))]
   const trials = new Trials(tag, slots, scope)
 
-  let write = choosing(variants, trials, scope)
-  if (policy?.mode === 'where') write = matching(variants, trials, scope)
-  if (policy?.mode === 'changes') {
-    // The faults of a whole row's binding have been set aside for the properties that are used.
-    const state = { ...scope.state, faults: [] }
-    const wholes = bindVariants(node, { ...scope, state, policy: { ...policy, mode: 'row' } })
-    write = patching(variants, wholes, trials, scope)
-  }
-  const properties = new Map<string, number[]>()
-  for (const [name, own] of writers.flatMap((writer) => [...(writer.properties ?? [])]))
-    properties.set(name, [...new Set([...(properties.get(name) ?? []), ...own])])
-  const keyOf: Writer['keyOf'] = (cells) => {
-    const text = cells[tag.slots[0] ?? -1]
-    const key = variants
-      .find(({ name }) => text === name || text === JSON.stringify(name))
-      ?.writer.keyOf?.(cells)
-    return typeof key === 'string' ? `${text as string}${key}` : key
-  }
   const isKeyed = writers.some((writer) => writer.keyOf)
   return {
-    write,
+    write: writeOf(node, variants, trials, scope),
     slots,
     isNull: tag.isNull,
-    keyOf: isKeyed ? keyOf : undefined,
-    properties,
+    keyOf: isKeyed ? keyFrom(tag, variants) : undefined,
+    properties: slotsByProperty(writers),
     isDeep: writers.some(({ isDeep }) => isDeep),
   }
 }
 
+function writeOf(node: Sum, variants: readonly Variant[], trials: Trials, scope: Scope): Write {
+  const { policy } = scope
+  if (policy?.mode === 'where') return matching(variants, trials, scope)
+  if (policy?.mode !== 'changes') return choosing(variants, trials, scope)
+  // A patch may not need a whole variant, so the faults of binding one are reported only when it is written.
+  const state = { ...scope.state, faults: [] }
+  const wholes = bindVariants(node, { ...scope, state, policy: { ...policy, mode: 'row' } })
+  return patching(variants, wholes, trials, scope)
+}
+
+function keyFrom(tag: Writer, variants: readonly Variant[]): Writer['keyOf'] {
+  const [tagSlot = -1] = tag.slots
+  return (cells) => {
+    const text = cells[tagSlot]
+    // In a document the tag is a JSON string.
+    const variant = variants.find(({ name }) => text === name || text === JSON.stringify(name))
+    const key = variant?.writer.keyOf?.(cells)
+    return typeof key === 'string' ? `${text as string}${key}` : key
+  }
+}
+
+function slotsByProperty(writers: readonly Writer[]): Map<string, number[]> {
+  const merged = new Map<string, number[]>()
+  for (const { properties = [] } of writers) {
+    for (const [name, slots] of properties) {
+      const known = merged.get(name) ?? []
+      merged.set(name, [...new Set([...known, ...slots])])
+    }
+  }
+  return merged
+}
+
 const namesOf = (variants: readonly Variant[]): string =>
   variants.map(({ name }) => JSON.stringify(name)).join(' | ')
+
+const isPossible = ({ losses }: Trial): boolean => losses < LOSS.ruledOut
+
+function fitsBetter(trial: Trial, other: Trial): boolean {
+  if (trial.losses !== other.losses) return trial.losses < other.losses
+  return trial.faults.length < other.faults.length
+}
 
 // Of the variants that would lose the least of the value, it takes the first that has no fault.
 function choosing(variants: readonly Variant[], trials: Trials, scope: Scope): Write {
@@ -64,23 +85,19 @@ function choosing(variants: readonly Variant[], trials: Trials, scope: Scope): W
     let best: Trial | undefined
     for (const variant of variants) {
       const trial = trials.run(variant, 'whole', value, cells, state)
-      if (
-        !best ||
-        trial.losses < best.losses ||
-        (trial.losses === best.losses && trial.faults.length < best.faults.length)
-      )
-        best = trial
-      if (best.losses === 0 && best.faults.length === 0) break
+      if (!best || fitsBetter(trial, best)) best = trial
+      if (best.losses === LOSS.none && best.faults.length === 0) break
     }
-    if (!best || best.losses === Infinity) refuse(state, scope, namesOf(variants), value, NO_VARIANT)
-    else trials.keep(best, cells, state)
+    if (best && isPossible(best)) trials.keep(best, cells, state)
+    else refuse(state, scope, namesOf(variants), value, NO_VARIANT)
   }
 }
 
-/** Of the trials of some properties, those that fit best. Half a loss is only for the kind of object. */
+/** The trials of a part of a value that fit best. A part is a plain object even for a class, so that breaks no tie. */
 function bestOf(all: readonly Trial[]): Trial[] {
-  const least = Math.min(...all.map(({ losses }) => Math.floor(losses)))
-  const closest = all.filter(({ losses }) => Math.floor(losses) === least && losses < Infinity)
+  const possible = all.filter(isPossible)
+  const least = Math.min(...possible.map(({ losses }) => withoutTieBreak(losses)))
+  const closest = possible.filter(({ losses }) => withoutTieBreak(losses) === least)
   const faultless = closest.filter(({ faults }) => faults.length === 0)
   return faultless.length > 0 ? faultless : closest.slice(0, 1)
 }
@@ -100,8 +117,8 @@ function patching(
     const best = bestOf(all)
     const [first] = best
     if (!first) return refuse(state, scope, namesOf(variants), value, NO_VARIANT)
-    if (first.faults.length > 0 || (best.length === all.length && agree(best)))
-      return trials.keep(first, cells, state)
+    const isShared = best.length === all.length && agree(best)
+    if (first.faults.length > 0 || isShared) return trials.keep(first, cells, state)
     const whole = best
       .map((trial) => trials.run(wholes[all.indexOf(trial)] as Variant, 'whole', value, cells, state))
       .find(({ faults }) => faults.length === 0)
@@ -117,14 +134,12 @@ function matching(variants: readonly Variant[], trials: Trials, scope: Scope): W
     const best = bestOf(all.filter(({ lacking }) => lacking === 0))
     const [first] = best
     if (!first) return refuse(state, scope, namesOf(variants), value, MIXED)
-    if (best.length === 1)
-      return trials.keep(
-        trials.run(variants[all.indexOf(first)] as Variant, 'tagged', value, cells, state),
-        cells,
-        state,
-      )
-    // A constant that rules out some variants is in no column, so that no cell would rule them out.
-    if (agree(best) && all.every(({ losses }) => losses < Infinity)) trials.keep(first, cells, state)
+    if (best.length === 1) {
+      const only = variants[all.indexOf(first)] as Variant
+      return trials.keep(trials.run(only, 'tagged', value, cells, state), cells, state)
+    }
+    // If a constant ruled a variant out, the condition would still match its rows, since no column holds a constant.
+    if (agree(best) && all.every(isPossible)) trials.keep(first, cells, state)
     else refuse(state, scope, 'a part of one variant', value, UNCLEAR)
   }
 }

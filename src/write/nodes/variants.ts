@@ -1,9 +1,11 @@
 // Tries a sum's variants on a value, so that the one that fits can be kept.
 import type { MappingError } from '../../error/errors.js'
+import { isInvalid } from '../../error/place.js'
 import type { Sum } from '../../tree/node.js'
 import { getterOf, type Getter } from '../../tree/property.js'
 import { propertiesOf } from '../../tree/questions.js'
 import { checkpoint, type Cell, type Scope, type Writer, type WriteState } from '../writer.js'
+import { LOSS } from './losses.js'
 
 /** A variant that is bound for writing. */
 export interface Variant {
@@ -25,9 +27,12 @@ export interface Trial {
   readonly orNull: WriteState['orNull']
 }
 
+/** A `part` is only the variant's own cells. `tagged` adds the tag, and `whole` NULL for the other variants too. */
+type Extent = 'part' | 'tagged' | 'whole'
+
 /** Binds each variant of a sum. */
 export function bindVariants(node: Sum, scope: Scope): Variant[] {
-  // Elsewhere a product counts the properties that it would lose.
+  // A variant that writes a whole value counts the properties that it would lose by itself, in `lossCounter`.
   const names = scope.partOf || scope.policy?.mode === 'where' ? propertiesOf(node) : []
   return [...node.variants].map(([name, variant]) => ({
     name,
@@ -38,52 +43,64 @@ export function bindVariants(node: Sum, scope: Scope): Variant[] {
 
 /** Runs variants without leaving a trace. `slots` are those of the tag and of all variants. */
 export class Trials {
+  private readonly tagSlot: number
+
   constructor(
     private readonly tag: Writer,
     private readonly slots: readonly number[],
     private readonly scope: Scope,
-  ) {}
+  ) {
+    this.tagSlot = tag.slots[0] ?? -1
+  }
 
-  /** A `part` is only the variant's own cells. `tagged` adds the tag, and `whole` NULL for the other variants too. */
-  run(
-    { name, writer, others }: Variant,
-    extent: 'part' | 'tagged' | 'whole',
+  /** Writes a value with a variant, notes what came of it, and takes it all back. */
+  run(variant: Variant, extent: Extent, value: unknown, cells: Cell[], state: WriteState): Trial {
+    const { slots, scope } = this
+    const undo = checkpoint(slots, cells, state)
+    const checkCount = state.checks.length
+    const nullCount = state.orNull.length
+    const lacking = variant.others.filter((get) => get(Object(value) as object) !== undefined).length
+    state.losses = scope.partOf ? lacking * LOSS.property : LOSS.none
+
+    const fitsTag = this.writeWithTag(variant, extent, value, cells, state)
+    const lost = fitsTag ? state.losses : LOSS.ruledOut
+    if (extent === 'whole' && scope.destination.form === 'sql') this.clearOthers(variant, cells)
+    const written = slots.map((slot) => cells[slot])
+    const checks = state.checks.slice(checkCount)
+    const orNull = state.orNull.slice(nullCount)
+    const faults = undo()
+    const losses = this.refusesWhole(faults, state) ? LOSS.refused : lost
+    return { losses, lacking, faults, cells: written, checks, orNull }
+  }
+
+  /** Gives `false` if the variant has a property on the tag's column, and its value is not the variant's name. */
+  private writeWithTag(
+    { name, writer }: Variant,
+    extent: Extent,
     value: unknown,
     cells: Cell[],
     state: WriteState,
-  ): Trial {
-    const { tag, slots, scope } = this
-    const [tagSlot = -1] = tag.slots
-    const undo = checkpoint(slots, cells, state)
-    const [checkCount, nullCount, faultCount] = [
-      state.checks.length,
-      state.orNull.length,
-      state.faults.length,
-    ]
-    const lacking = others.filter((get) => get(Object(value) as object) !== undefined).length
-    state.losses = scope.partOf ? lacking : 0
+  ): boolean {
+    const { tag, tagSlot } = this
+    const faultCount = state.faults.length
     writer.write(value, cells, state)
-    // A variant may have a property of its own on the tag's column.
-    const own = cells[tagSlot]
-    const hasOtherTag =
-      extent === 'whole' &&
-      own === undefined &&
-      state.faults.length > faultCount &&
-      writer.slots.includes(tagSlot)
-    if (extent !== 'part' || own !== undefined) tag.write(name, cells, state)
-    const losses = hasOtherTag || (own !== undefined && own !== cells[tagSlot]) ? Infinity : state.losses
-    if (extent === 'whole' && scope.destination.form === 'sql')
-      for (const slot of slots) if (slot !== tagSlot && !writer.slots.includes(slot)) cells[slot] = null
-    const trial = {
-      lacking,
-      cells: slots.map((slot) => cells[slot]),
-      checks: state.checks.slice(checkCount),
-      orNull: state.orNull.slice(nullCount),
-    }
-    const faults = undo()
-    const depth = state.containers.reduce((steps, path) => steps + path.length, scope.path.length)
-    const isOtherKind = faults.some(({ path, _tag }) => path.length === depth && _tag !== 'InvalidMapper')
-    return { ...trial, faults, losses: isOtherKind ? Number.MAX_VALUE : losses }
+    const hasFailed = state.faults.length > faultCount
+    const ownTag = cells[tagSlot]
+    if (extent !== 'part' || ownTag !== undefined) tag.write(name, cells, state)
+    if (ownTag !== undefined) return ownTag === cells[tagSlot]
+    const isOwnTagRefused = extent === 'whole' && hasFailed && writer.slots.includes(tagSlot)
+    return !isOwnTagRefused
+  }
+
+  private clearOthers({ writer }: Variant, cells: Cell[]): void {
+    for (const slot of this.slots)
+      if (slot !== this.tagSlot && !writer.slots.includes(slot)) cells[slot] = null
+  }
+
+  /** Whether a fault is of the value itself, and not of one of its properties. */
+  private refusesWhole(faults: readonly MappingError[], state: WriteState): boolean {
+    const depth = state.containers.reduce((steps, path) => steps + path.length, this.scope.path.length)
+    return faults.some((fault) => fault.path.length === depth && !isInvalid(fault))
   }
 
   /** Does for good what a trial did. */
