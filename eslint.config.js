@@ -14,7 +14,7 @@ const LAYERS = {
   column: CORE,
   tree: CORE,
   read: [...CORE, 'tree'],
-  write: [...CORE, 'tree', 'read'],
+  write: [...CORE, 'tree'],
   mapper: [...CORE, 'tree', 'read'],
   class: [...CORE, 'tree', 'mapper'],
   driver: CORE,

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util'
+import { isError } from '../base/kinds.js'
 import { MOST_FAULTS, type DbError, type MappingError, type Path, type QueryFailed } from './errors.js'
 
 const LONGEST_VALUE = 120
@@ -17,7 +18,7 @@ const OUTCOMES = {
  */
 export function draw(error: DbError, options?: { readonly values?: boolean }): string {
   // A caught `RowfoldError` has the fields of a `DbError` only in its cause.
-  if (error instanceof Error && error.name === 'RowfoldError') return draw(error.cause as DbError, options)
+  if (isError(error) && error.name === 'RowfoldError') return draw(error.cause as DbError, options)
   const text = drawError(error, options?.values === true)
   return error.outcome ? `${text}\n  outcome: ${OUTCOMES[error.outcome]}` : text
 }
@@ -69,7 +70,7 @@ function drawSecret(fault: MappingError): string {
 }
 
 function shorten(value: unknown): string {
-  const shown = value instanceof Error ? `${value.name}: ${value.message}` : value
+  const shown = isError(value) ? `${value.name}: ${value.message}` : value
   const text = inspect(shown, { breakLength: Infinity, maxStringLength: LONGEST_VALUE, maxArrayLength: 20 })
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text
 }
