@@ -1,51 +1,60 @@
 // The `Driver` for one client of node-postgres. It prepares no named statements, so none can go stale.
-import { sqlTypeOf } from '../../column/sql-types.js'
 import type { QueryFailed } from '../../error/errors.js'
-import { aborted, badArgument, queryFailed, ownFailure } from '../../error/failure.js'
-import { printArray, printValue } from '../../text/value.js'
-import type { Abort } from '../abort.js'
-import { inSavepoint, inTransaction } from '../boundary.js'
+import { aborted, badArgument, ownFailure } from '../../error/failure.js'
+import { untilAborted, whileListening } from '../abort.js'
+import { beginOn, savepointOn } from '../boundary.js'
 import {
-  ExactText,
   script,
   unsent,
   type Answer,
-  type Body,
+  type Begun,
+  type Deadline,
   type Driver,
-  type Ending,
   type Receiver,
+  type ResultColumn,
   type Statement,
+  type TypeFacts,
 } from '../driver.js'
 import { copyStatement, garbling } from '../encoding.js'
 import type { Connection } from './connection.js'
-import { copyIn } from './copy.js'
-import { exchange, Rows, type Exchange } from './exchange.js'
-import { typesQuery, type Parsers } from './parsers.js'
-import type { Wire } from './types.js'
+import type { Values, Wire } from './internals.js'
+import type { Parsers } from './parsers.js'
+import { withoutPipelining } from './pipeline.js'
+import { request, type Cursor, type Exchange } from './request.js'
+import { Rows } from './rows.js'
+import { printValues, serialize } from './values.js'
 
 const NOT_CONNECTED = 'the Client is not connected; call its connect() first, or use a Pool'
-const MOST_VALUES = 65535
+const UNNAMED = ''
+const ALL_ROWS = 0
 
 /** The refusal of a query that is not text. */
 export function noTemplate(): QueryFailed {
   return badArgument('on node-postgres a query is text, with its values in an array after it')
 }
 
-/** How `unknown` writes a value. pg's own way would send a Date in local time, and `undefined` as NULL. */
-export function serialize(value: unknown, typeId: number): string {
-  const { element } = sqlTypeOf(typeId)
-  if (!element || !Array.isArray(value)) return String(printValue(value))
-  const printItem =
-    element.family === 'json' ? (item: unknown) => (item === null ? null : JSON.stringify(item)) : printValue
-  return printArray(value, printItem, element.name === 'box' ? ';' : ',')
+/** The deadline of a step that cleans up, and so goes on after an abort. */
+export function insisting(deadline: Deadline | undefined): Deadline | undefined {
+  return deadline && { ...deadline, abort: undefined }
+}
+
+/** Calls `release` once the transaction has ended, or at once if it did not begin. */
+export function releasing(begun: Begun, release: () => void): Begun {
+  const { transaction } = begun
+  if (!transaction) {
+    release()
+    return begun
+  }
+  const end = (commits: boolean, deadline: Deadline | undefined): Promise<Answer> =>
+    transaction.end(commits, deadline).finally(release)
+  return { ...begun, transaction: { driver: transaction.driver, end } }
 }
 
 let portals = 0
 
 /** A `Client`, or a client that is checked out of a pool. */
 export class ClientDriver implements Driver {
-  readonly isPool = false
-  readonly isTransaction = false
+  readonly kind = 'connection'
   readonly templateOf = noTemplate
   readonly serialize = serialize
 
@@ -58,177 +67,168 @@ export class ClientDriver implements Driver {
     return this.connection.inTransaction
   }
 
-  run(statement: Statement, abort: Abort | undefined, receiver?: Receiver): Promise<Answer> {
-    const { text, isScript } = statement
-    const rows = new Rows(this.connection, this.pool, receiver)
-    const batches = receiver?.batches
-    if (batches && this.canInterleave)
-      return this.connection.use(() => this.runPortal(statement, rows, batches, abort))
-    return this.send([statement], abort, ([values = []]) => ({
-      text,
-      rows,
-      batches,
-      write: (wire) => {
-        if (isScript) return wire.query(text)
-        start(wire, text, values, '', batches?.size ?? 0)
-        if (batches) wire.flush()
-        else wire.sync()
-      },
-    }))
+  resolve(columns: readonly ResultColumn[], types: readonly TypeFacts[]): readonly ResultColumn[] {
+    return this.pool.resolve(columns, types)
   }
 
-  // A named portal outlives a sync inside a transaction, so the connection is free between two batches.
-  private async runPortal(
-    statement: Statement,
-    rows: Rows,
-    { size, pause }: NonNullable<Receiver['batches']>,
-    abort: Abort | undefined,
-  ): Promise<Answer> {
+  run(statement: Statement, deadline: Deadline | undefined, receiver?: Receiver): Promise<Answer> {
     const { text } = statement
-    const portal = `rowfold_${++portals}`
-    const step = (signal: Abort | undefined, write: (wire: Wire) => void): Promise<Answer> =>
-      this.send([], signal, () => ({ text, rows, write: (wire) => (write(wire), wire.sync()) }))
-    let answer = await this.send([statement], abort, ([values = []]) => ({
-      text,
-      rows,
-      write: (wire) => (start(wire, text, values, portal, size), wire.sync()),
-    }))
-    while (!answer.error && answer.results.length === 0 && (await pause()))
-      answer = await step(abort, (wire) => wire.execute({ portal, rows: size }))
+    const rows = this.rowsFor(receiver)
+    if (statement.isScript && !receiver?.batches) return this.send([statement], deadline, { text, rows })
+    const values = printValues(statement)
+    if ('_tag' in values) return Promise.resolve(unsent(values))
+    const cursor = receiver?.batches && { ...receiver.batches, portal: `rowfold_${++portals}` }
+    const write = (wire: Wire, sql: string): void => {
+      wire.parse(sql)
+      wire.bind(cursor?.portal ?? UNNAMED, values)
+      wire.execute(cursor?.portal ?? UNNAMED, cursor?.size ?? ALL_ROWS)
+    }
+    const exchange = { text, values, rows, write }
+    return cursor
+      ? this.runCursor(statement, deadline, exchange, cursor)
+      : this.send([statement], deadline, exchange)
+  }
+
+  async describe({ text }: Statement, deadline: Deadline | undefined): Promise<Answer> {
+    const rows = this.rowsFor()
+    const write = (wire: Wire, sql: string): void => {
+      wire.parse(sql)
+      wire.describeStatement()
+    }
+    const answer = await this.send([], deadline, { text, rows, write })
     if (answer.error) return answer
-    const closed = await step(undefined, (wire) => wire.close({ type: 'P', name: portal }))
-    return {
-      ...answer,
-      error: closed.error ?? (abort?.isAborted && answer.results.length === 0 ? aborted() : undefined),
-    }
+    const results = [{ command: '', count: 0, columns: rows.columns }]
+    return { ...answer, results, parameterTypes: this.connection.parameterTypes }
   }
 
-  async describe({ text }: Statement, abort: Abort | undefined): Promise<Answer> {
-    const rows = new Rows(this.connection, this.pool)
-    const write = (wire: Wire): void => {
-      wire.parse({ text })
-      wire.describe({ type: 'S', name: '' })
-      wire.sync()
+  async batch(
+    statements: readonly Statement[],
+    deadline: Deadline | undefined,
+    receiver?: Receiver,
+  ): Promise<Answer> {
+    const sets: Values[] = []
+    for (const statement of statements) {
+      const values = printValues(statement)
+      if ('_tag' in values) return { ...unsent(values), failedAt: sets.length }
+      sets.push(values)
     }
-    const answer = await this.send([], abort, () => ({ text, rows, write }))
-    const unresolved = rows.columns.flatMap(({ isUnresolved, typeId }) => (isUnresolved ? typeId : []))
-    if (answer.error || unresolved.length === 0)
-      return { ...answer, results: [{ command: '', count: 0, columns: rows.columns }] }
-    const types: (readonly unknown[])[] = []
-    const looked = await this.run(script(typesQuery(unresolved)), abort, {
-      start: () => undefined,
-      row: (row) => void types.push([...row]),
-    })
-    if (looked.error) return looked
-    this.pool.learn(types)
-    const columns = rows.columns.map(({ name, typeId, tableId, number }) =>
-      this.pool.columnOf({ name, dataTypeID: typeId, tableID: tableId, columnID: number }),
-    )
-    return { ...answer, results: [{ command: '', count: 0, columns }] }
-  }
-
-  async batch(statements: readonly Statement[], abort: Abort | undefined): Promise<Answer> {
-    const answer = await this.send(statements, abort, (sets) => ({
-      text: statements[0]?.text ?? '',
-      rows: new Rows(this.connection, this.pool),
-      write: (wire) => {
-        statements.forEach(({ text }, index) =>
-          start(wire, text === statements[index - 1]?.text ? undefined : text, sets[index] ?? [], '', 0),
-        )
-        wire.sync()
-      },
-    }))
-    return answer.error && answer.failedAt === undefined
+    const write = (wire: Wire, firstSql: string): void =>
+      statements.forEach(({ text }, index) => {
+        if (text !== statements[index - 1]?.text) wire.parse(index === 0 ? firstSql : text)
+        wire.bind(UNNAMED, sets[index] ?? [])
+        wire.execute(UNNAMED, ALL_ROWS)
+      })
+    const exchange = { text: statements[0]?.text ?? '', rows: this.rowsFor(receiver), write }
+    const answer = await this.send(statements, deadline, exchange)
+    return answer.error
       ? { ...answer, failedAt: Math.min(answer.results.length, statements.length - 1) }
       : answer
   }
 
-  copy(text: string, data: Uint8Array, abort: Abort | undefined): Promise<Answer> {
-    return this.inTurn([copyStatement(text, data)], abort, () =>
-      copyIn(this.connection, new Rows(this.connection, this.pool), text, data, abort),
-    )
+  copy(text: string, data: Uint8Array, deadline: Deadline | undefined): Promise<Answer> {
+    return this.send([copyStatement(text, data)], deadline, { text, data, rows: this.rowsFor() })
   }
 
-  async isInTransaction(abort: Abort | undefined): Promise<boolean | QueryFailed> {
+  status(deadline: Deadline | undefined): Promise<Answer> {
+    const { wire, settings, inTransaction } = this.connection
     // A query of the caller's own that is still under way may be a `begin`.
-    const { client, settings } = this.connection
-    const isKnown = client.readyForQuery === true && settings.client_encoding !== undefined
-    const { error } = isKnown ? ({} as Ending) : await this.run(script(''), abort)
-    return error ?? this.connection.inTransaction
+    const isKnown = wire.isBusy === false && settings.client_encoding !== undefined
+    return isKnown ? Promise.resolve({ results: [], inTransaction }) : this.run(script(''), deadline)
   }
 
-  transaction(mode: string, _abort: Abort | undefined, body: Body): Promise<Ending> {
-    return this.connection.use(() => inTransaction(this, mode, body))
+  async begin(mode: string, deadline: Deadline | undefined): Promise<Begun> {
+    this.connection.enter()
+    return releasing(await beginOn(this, mode, deadline), () => this.connection.leave())
   }
 
-  savepoint(body: Body): Promise<Ending> {
-    return this.connection.use(() => inSavepoint(this, body))
+  async savepoint(deadline: Deadline | undefined): Promise<Begun> {
+    this.connection.enter()
+    return releasing(await savepointOn(this, deadline), () => this.connection.leave())
   }
 
-  /** Writes the statements' values as text, and runs the exchange that is made of those. */
+  private rowsFor(receiver?: Receiver): Rows {
+    return new Rows(this.connection, this.pool, receiver)
+  }
+
+  /** A tracer's span of the statement lasts until the cursor is closed, and has the error of any batch. */
+  private async runCursor(
+    statement: Statement,
+    deadline: Deadline | undefined,
+    exchange: Exchange,
+    cursor: Cursor,
+  ): Promise<Answer> {
+    let report: ((answer: Answer) => void) | undefined
+    this.connection.enter()
+    let answer = await this.send([statement], deadline, {
+      ...exchange,
+      cursor,
+      deferReport: (deferred) => (report = deferred),
+    })
+    if (!answer.error && answer.inTransaction)
+      answer = await this.readPortal(answer, deadline, exchange.rows, cursor)
+    this.connection.leave()
+    report?.(answer)
+    return answer
+  }
+
+  /** Inside a transaction a portal outlives a sync, so the connection is free between two batches. */
+  private async readPortal(
+    first: Answer,
+    deadline: Deadline | undefined,
+    rows: Rows,
+    { portal, size, pause }: Cursor,
+  ): Promise<Answer> {
+    const fetch = {
+      text: `fetch ${size} from ${portal}`,
+      rows,
+      write: (wire: Wire) => wire.execute(portal, size),
+    }
+    const close = { text: `close ${portal}`, rows, write: (wire: Wire) => wire.closePortal(portal) }
+    let answer = first
+    while (answer.results.length === 0 && (await untilAborted(pause(), this.connection.broken))) {
+      answer = await this.send([], deadline, fetch)
+      if (answer.error) return answer
+    }
+    const closed = await this.send([], insisting(deadline), close)
+    const wasCutShort = answer.results.length === 0 && deadline?.abort?.isAborted
+    return { ...answer, isLost: closed.isLost, error: closed.error ?? (wasCutShort ? aborted() : undefined) }
+  }
+
+  /** Sends an exchange in its turn, unless `client_encoding` would garble these statements. */
   private send(
     statements: readonly Statement[],
-    abort: Abort | undefined,
-    exchangeOf: (sets: (string | null)[][]) => Exchange,
-  ): Promise<Answer> {
-    const sets: (string | null)[][] = []
-    try {
-      for (const { values } of statements) {
-        if (values.length > MOST_VALUES)
-          throw Object.assign(new Error(`a query takes at most ${MOST_VALUES} values`), {
-            code: 'MAX_PARAMETERS_EXCEEDED',
-          })
-        sets.push(
-          Array.from(values, (value) => (value instanceof ExactText ? value.text : printValue(value))),
-        )
-      }
-    } catch (cause) {
-      return Promise.resolve({ ...unsent(queryFailed(cause)), failedAt: sets.length })
-    }
-    return this.inTurn(statements, abort, () => exchange(this.connection, exchangeOf(sets), abort))
-  }
-
-  private inTurn(
-    statements: readonly Statement[],
-    abort: Abort | undefined,
-    send: () => Promise<Answer>,
+    deadline: Deadline | undefined,
+    exchange: Exchange,
   ): Promise<Answer> {
     const { connection } = this
-    const { client, settings } = connection
-    if (!client._connected && !client._connecting)
-      return Promise.resolve(unsent(ownFailure('CONNECTION_CLOSED', NOT_CONNECTED)))
-    return connection.turns.alone(abort, () =>
-      connection.use(async () => {
-        if (settings.client_encoding === undefined) await this.askEncoding()
-        const garbled = garbling(connection.encoding, ...statements)
-        return garbled ? unsent(garbled) : send()
-      }),
+    const { client, wire, turns, settings } = connection
+    if (!wire.hasStarted) return Promise.resolve(unsent(ownFailure('CONNECTION_CLOSED', NOT_CONNECTED)))
+    const abort = deadline?.abort
+    const sendNow = async (): Promise<Answer> => {
+      const asked = settings.client_encoding === undefined ? await this.askEncoding(deadline) : undefined
+      if (asked?.error?.code === 'QUERY_TIMEOUT') return unsent(asked.error)
+      const garbled = garbling(connection.encoding, ...statements)
+      return garbled ? unsent(garbled) : request(connection, exchange, abort)
+    }
+    const sendAlone = (): Promise<Answer> =>
+      client.pipeline ? withoutPipelining(connection, abort, sendNow) : sendNow()
+    const close = (): void => connection.close(new Error('the server did not answer in time after an abort'))
+
+    connection.enter()
+    return whileListening(turns.take(true, abort, sendAlone), deadline?.overdue, close).finally(() =>
+      connection.leave(),
     )
   }
 
   // In a failed transaction there is no answer, and the next request asks again.
-  private askEncoding(): Promise<Answer> {
-    const { connection, pool } = this
+  private askEncoding(deadline: Deadline | undefined): Promise<Answer> {
+    const { connection } = this
     const names = ['server_encoding', 'client_encoding']
     const text = names.map((name) => `show ${name}`).join('; ')
-    const rows = new Rows(connection, pool, {
+    const rows = this.rowsFor({
       start: () => undefined,
       row: ([value]) => void (connection.settings[names.shift() ?? ''] = String(value)),
     })
-    return exchange(connection, { text, rows, write: (wire) => wire.query(text) }, undefined)
+    return request(connection, { text, rows }, deadline?.abort)
   }
-}
-
-/** Starts a portal. With no text it uses the statement that was parsed last. */
-function start(
-  wire: Wire,
-  text: string | undefined,
-  values: readonly (string | null)[],
-  portal: string,
-  rows: number,
-): void {
-  if (text !== undefined) wire.parse({ text })
-  wire.bind({ portal, values })
-  wire.describe({ type: 'P', name: portal })
-  wire.execute({ portal, rows })
 }

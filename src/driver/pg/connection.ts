@@ -1,11 +1,15 @@
 // What rowfold knows of one client of node-postgres.
+import type { QueryFailed } from '../../error/errors.js'
+import { queryFailed } from '../../error/failure.js'
+import { Trigger } from '../abort.js'
 import { foreignEncoding } from '../encoding.js'
 import { Turns } from '../turns.js'
+import { Wire } from './internals.js'
 import type { Client } from './types.js'
 
 const connections = new WeakMap<Client, Connection>()
 
-/** The one `Connection` of a client. */
+/** The one `Connection` of a client that has passed its check. */
 export function connectionOf(client: Client): Connection {
   let connection = connections.get(client)
   if (!connection) connections.set(client, (connection = new Connection(client)))
@@ -14,23 +18,27 @@ export function connectionOf(client: Client): Connection {
 
 /** A client, with the state that its server has reported. */
 export class Connection {
+  readonly wire: Wire
   readonly turns = new Turns()
-  inTransaction = false
-  isBroken = false
+  /** Happens when the connection is lost or closed. */
+  readonly broken = new Trigger()
   /** The server's settings. They are empty until they have been asked for, since pg keeps none. */
   readonly settings: Partial<Record<string, string>> = {}
+  /** Those of the statement that was described last. */
+  parameterTypes: readonly number[] = []
+  /** The function that made its socket, if that is known. */
+  socketFactory: unknown
+  private status: string | undefined
+  private cause: unknown
+  private isWatching = false
   private users = 0
 
   constructor(readonly client: Client) {
-    // Before pg's own listener, which tells a query that it has ended.
-    client.connection.prependListener(
-      'readyForQuery',
-      ({ status }: { status: string }) => (this.inTransaction = status !== 'I'),
-    )
-    client.connection.on('parameterStatus', (message: { parameterName: string; parameterValue: string }) => {
-      this.settings[message.parameterName] = message.parameterValue
-    })
-    client.connection.on('end', this.markBroken)
+    this.wire = new Wire(client)
+  }
+
+  get inTransaction(): boolean {
+    return (this.status ?? this.client.getTransactionStatus?.() ?? 'I') !== 'I'
   }
 
   /** `client_encoding`, unless it is UTF-8. */
@@ -38,16 +46,42 @@ export class Connection {
     return foreignEncoding(this.settings.client_encoding, this.settings.server_encoding)
   }
 
-  /** Takes the client's `error` events while the work runs, since one with no listener would end the process. */
-  async use<A>(work: () => Promise<A>): Promise<A> {
-    if (this.users++ === 0) this.client.on('error', this.markBroken)
-    const result = await work()
-    // A broken client has more of them to come.
-    if (!this.isBroken && --this.users === 0) this.client.off('error', this.markBroken)
-    return result
+  /** The error of a request once the connection is broken. */
+  get failure(): QueryFailed {
+    return queryFailed(this.cause ?? new Error('the connection has ended'), { code: 'CONNECTION_CLOSED' })
   }
 
-  private readonly markBroken = (): void => {
-    this.isBroken = true
+  /** Takes the client's `error` events until `leave`, since one with no listener would end the process. */
+  enter(): void {
+    if (this.users++ === 0) this.client.on('error', this.markBroken)
+    // Not before `connect`, in which Neon's client removes listeners.
+    if (!this.isWatching && this.wire.hasStarted) this.watch()
+  }
+
+  leave(): void {
+    // A broken client has more errors to come.
+    if (!this.broken.isAborted && --this.users === 0) this.client.off('error', this.markBroken)
+  }
+
+  /** Closes the socket. It counts as broken at once, since a WebSocket's close waits for its peer. */
+  close(cause: unknown): void {
+    this.markBroken(cause)
+    this.wire.socket.destroy()
+  }
+
+  private watch(): void {
+    this.isWatching = true
+    this.wire.watch({
+      onStatus: (status) => (this.status = status),
+      onSetting: (name, value) => (this.settings[name] = value),
+      // pg reads the ids with a sign.
+      onParameterTypes: (ids) => (this.parameterTypes = ids.map((id) => id >>> 0)),
+      onEnd: this.markBroken,
+    })
+  }
+
+  private readonly markBroken = (cause?: unknown): void => {
+    this.cause ??= cause
+    this.broken.abort()
   }
 }

@@ -5,7 +5,7 @@ import { parseArray, type ArrayText } from '../../text/array.js'
 import { parseBytes } from '../../text/bytes.js'
 import { Refusal } from '../../error/refusal.js'
 import { parseMoment } from '../../text/time.js'
-import type { ResultColumn } from '../driver.js'
+import type { ResultColumn, TypeFacts } from '../driver.js'
 import type { Field } from './types.js'
 
 type Parser = ResultColumn['parse']
@@ -42,16 +42,6 @@ function builtInParser({ name, family, element }: SqlType): Parser {
   return name === 'int8' ? undefined : BY_FAMILY[family]
 }
 
-/** The query for the types that `learn` takes: these, and those that they are made of. */
-export function typesQuery(ids: readonly number[]): string {
-  return `
-    with recursive used(id) as (
-      select unnest('{${ids.join()}}'::oid[])
-      union select greatest(typbasetype, typelem) from pg_catalog.pg_type join used on id = oid)
-    select oid, typbasetype, case when typinput = 'pg_catalog.array_in'::regproc then typelem else 0 end, typdelim
-    from pg_catalog.pg_type join used on id = oid`
-}
-
 const DECODED = ['int2', 'int4', 'bool']
 
 /** The parsers of one database. Its own arrays and domains have to be learnt from the catalog. */
@@ -73,14 +63,19 @@ export class Parsers {
     }
   }
 
-  /** Takes the rows of `typesQuery`. */
-  learn(rows: readonly (readonly unknown[])[]): void {
+  /** Learns the columns' types, and gives the columns with their parsers. */
+  resolve(columns: readonly ResultColumn[], types: readonly TypeFacts[]): readonly ResultColumn[] {
     const parserOf = (id: number): Parser => {
-      const [, base, element, delimiter] = rows.find(([each]) => Number(each) === id) ?? []
-      if (sqlTypeOf(id).family !== 'custom') return builtInParser(sqlTypeOf(id))
-      if (Number(base) > 0) return parserOf(Number(base))
-      return Number(element) > 0 ? arrayParser(parserOf(Number(element)), String(delimiter)) : undefined
+      const type = sqlTypeOf(id)
+      if (type.family !== 'custom') return builtInParser(type)
+      const facts = types.find((each) => each.id === id)
+      if (facts?.base) return parserOf(facts.base)
+      return facts?.element ? arrayParser(parserOf(facts.element), facts.delimiter) : undefined
     }
-    for (const [id] of rows) if (!this.byId.has(Number(id))) this.byId.set(Number(id), parserOf(Number(id)))
+    return columns.map((column) => {
+      if (!column.isUnresolved) return column
+      if (!this.byId.has(column.typeId)) this.byId.set(column.typeId, parserOf(column.typeId))
+      return { ...column, parse: this.byId.get(column.typeId), isUnresolved: false }
+    })
   }
 }

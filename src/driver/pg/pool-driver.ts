@@ -1,135 +1,127 @@
 // The `Driver` for a pool of node-postgres: each request borrows a client, and always gives it back.
 import type { QueryFailed } from '../../error/errors.js'
-import { aborted, queryFailed, ownFailure } from '../../error/failure.js'
-import { untilAborted, type Abort } from '../abort.js'
-import { inSavepoint } from '../boundary.js'
+import { ownFailure, transactionLost } from '../../error/failure.js'
+import { savepointOn } from '../boundary.js'
 import {
   script,
   unsent,
   type Answer,
-  type Body,
+  type Begun,
+  type Deadline,
   type Driver,
-  type Ending,
   type Receiver,
+  type ResultColumn,
   type Statement,
+  type TypeFacts,
 } from '../driver.js'
-import { ClientDriver, noTemplate, serialize } from './client-driver.js'
+import { borrow } from './borrow.js'
+import { checkClient, checkPool } from './check.js'
+import { ClientDriver, insisting, noTemplate, releasing } from './client-driver.js'
 import { connectionOf, type Connection } from './connection.js'
 import { Parsers } from './parsers.js'
-import { isClient, isPool, type Client, type Pool } from './types.js'
+import { isClient, isPool, type Pool } from './types.js'
+import { serialize } from './values.js'
 
-/** The driver for a pool or a client, if the value is one. */
-export function pgDriver(instance: unknown): Driver | undefined {
-  if (isPool(instance)) return new PoolDriver(instance)
-  return isClient(instance) ? new ClientDriver(connectionOf(instance), new Parsers()) : undefined
+/** The driver for a pool or a client, or why rowfold cannot run on it. For any other value it gives nothing. */
+export function pgDriver(instance: unknown): Driver | QueryFailed | undefined {
+  if (isPool(instance)) return checkPool(instance) ?? new PoolDriver(instance)
+  if (!isClient(instance)) return undefined
+  return checkClient(instance) ?? new ClientDriver(connectionOf(instance), new Parsers())
 }
 
 const LEFT_OPEN =
   'a statement left a transaction open on a pool, and it was rolled back; use transaction, or a client of the pool'
 
 class PoolDriver implements Driver {
+  readonly kind: 'pool' | 'poolOfOne'
   readonly pool = new Parsers()
-  readonly isPool = true
-  readonly isTransaction = false
   readonly canInterleave = false
   readonly templateOf = noTemplate
   readonly serialize = serialize
-  /** No transaction may stay open on it. On a pool of one, the caller may begin one by hand. */
-  private readonly isShared: boolean
+  /** On a pool of one: the connection that was borrowed last, and how many were replaced inside a transaction. */
+  private latest: Connection | undefined
+  private lostTransactions = 0
 
   constructor(private readonly clients: Pool) {
-    this.isShared = clients.options.max !== 1
+    this.kind = clients.options.max === 1 ? 'poolOfOne' : 'pool'
   }
 
-  run(statement: Statement, abort: Abort | undefined, receiver?: Receiver): Promise<Answer> {
-    return this.request(abort, (driver) => driver.run(statement, abort, receiver))
+  resolve(columns: readonly ResultColumn[], types: readonly TypeFacts[]): readonly ResultColumn[] {
+    return this.pool.resolve(columns, types)
   }
 
-  describe(statement: Statement, abort: Abort | undefined): Promise<Answer> {
-    return this.request(abort, (driver) => driver.describe(statement, abort))
+  run(statement: Statement, deadline: Deadline | undefined, receiver?: Receiver): Promise<Answer> {
+    return this.request(deadline, (driver) => driver.run(statement, deadline, receiver))
   }
 
-  batch(statements: readonly Statement[], abort: Abort | undefined): Promise<Answer> {
-    return this.request(abort, (driver) => driver.batch(statements, abort))
+  describe(statement: Statement, deadline: Deadline | undefined): Promise<Answer> {
+    return this.request(deadline, (driver) => driver.describe(statement, deadline))
   }
 
-  copy(text: string, data: Uint8Array, abort: Abort | undefined): Promise<Answer> {
-    return this.request(abort, (driver) => driver.copy(text, data, abort))
+  batch(
+    statements: readonly Statement[],
+    deadline: Deadline | undefined,
+    receiver?: Receiver,
+  ): Promise<Answer> {
+    return this.request(deadline, (driver) => driver.batch(statements, deadline, receiver))
   }
 
-  async isInTransaction(abort: Abort | undefined): Promise<boolean | QueryFailed> {
-    return (
-      !this.isShared &&
-      this.borrow(
-        abort,
-        (driver) => driver.isInTransaction(abort),
-        (error) => error,
-      )
-    )
+  copy(text: string, data: Uint8Array, deadline: Deadline | undefined): Promise<Answer> {
+    return this.request(deadline, (driver) => driver.copy(text, data, deadline))
   }
 
-  transaction(mode: string, abort: Abort | undefined, body: Body): Promise<Ending> {
-    return this.borrow(
-      abort,
-      (driver) => driver.transaction(mode, abort, body),
-      (error) => ({ error }),
-    )
+  status(deadline: Deadline | undefined): Promise<Answer> {
+    return this.request(deadline, (driver) => driver.status(deadline))
   }
 
-  savepoint(body: Body): Promise<Ending> {
-    return inSavepoint(this, body)
+  async begin(mode: string, deadline: Deadline | undefined): Promise<Begun> {
+    const connection = await this.take(deadline)
+    if ('_tag' in connection) return unsent(connection)
+    const begun = await new ClientDriver(connection, this.pool).begin(mode, deadline)
+    return releasing(begun, () => {
+      // If this transaction was lost, its own caller has been told.
+      this.latest = undefined
+      this.giveBack(connection)
+    })
   }
 
-  private request(abort: Abort | undefined, send: (driver: Driver) => Promise<Answer>): Promise<Answer> {
-    const sendAndClose = async (driver: Driver): Promise<Answer> => {
-      const answer = await send(driver)
-      if (!this.isShared || !answer.inTransaction) return answer
-      await driver.run(script('rollback'), undefined)
-      return {
-        ...answer,
-        inTransaction: false,
-        error: answer.error ?? ownFailure('UNSAFE_TRANSACTION', LEFT_OPEN),
-      }
-    }
-    return this.borrow(abort, sendAndClose, unsent)
+  savepoint(deadline: Deadline | undefined): Promise<Begun> {
+    return savepointOn(this, deadline)
   }
 
-  private async borrow<A>(
-    abort: Abort | undefined,
-    work: (driver: Driver) => Promise<A>,
-    onFailure: (error: QueryFailed) => A,
-  ): Promise<A> {
-    const connection = await this.connect(abort)
-    if ('_tag' in connection) return onFailure(connection)
-    const result = await connection.use(() => work(new ClientDriver(connection, this.pool)))
-    connection.client.release?.(connection.isBroken || (this.isShared && connection.inTransaction))
-    return result
-  }
-
-  private async connect(abort: Abort | undefined): Promise<Connection | QueryFailed> {
-    const connecting = this.clients.connect()
-    let client: Client | undefined
+  private async request(
+    deadline: Deadline | undefined,
+    send: (driver: Driver) => Promise<Answer>,
+  ): Promise<Answer> {
+    const connection = await this.take(deadline)
+    if ('_tag' in connection) return unsent(connection)
     try {
-      client = await untilAborted(connecting, abort)
-    } catch (cause) {
-      const { code, message = '' } = Object(cause) as { code?: unknown; message?: string }
-      const own = this.clients.ending
-        ? 'CONNECTION_ENDED'
-        : /timeout/.test(message)
-          ? 'CONNECT_TIMEOUT'
-          : /terminated/.test(message)
-            ? 'CONNECTION_CLOSED'
-            : undefined
-      return queryFailed(cause, code === undefined && own ? { code: own } : {})
+      const driver = new ClientDriver(connection, this.pool)
+      const answer = await send(driver)
+      if (this.kind === 'poolOfOne' || !answer.inTransaction) return answer
+      await driver.run(script('rollback'), insisting(deadline))
+      const error = answer.error ?? ownFailure('UNSAFE_TRANSACTION', LEFT_OPEN)
+      return { ...answer, inTransaction: false, error }
+    } finally {
+      this.giveBack(connection)
     }
-    if (isClient(client)) return connectionOf(client)
-    // pg cannot withdraw a request for a client, so the client goes back as soon as it comes.
-    connecting.then(
-      (late) => late.release?.(false),
-      () => undefined,
-    )
-    return client === undefined
-      ? aborted()
-      : ownFailure('UNSUPPORTED_DRIVER', 'rowfold/pg does not run on pg-native; use a Pool of pg itself')
+  }
+
+  /** Borrows a connection. All the requests that were waiting when a transaction turned out lost are refused. */
+  private async take(deadline: Deadline | undefined): Promise<Connection | QueryFailed> {
+    const lostBefore = this.lostTransactions
+    const connection = await borrow(this.clients, deadline?.abort)
+    if ('_tag' in connection || this.kind === 'pool') return connection
+    if (this.latest !== connection && this.latest?.inTransaction) this.lostTransactions++
+    this.latest = connection
+    if (this.lostTransactions === lostBefore) return connection
+    this.giveBack(connection)
+    return transactionLost()
+  }
+
+  private giveBack(connection: Connection): void {
+    const isUnfit = connection.broken.isAborted || (this.kind === 'pool' && connection.inTransaction)
+    connection.leave()
+    connection.client.release?.(isUnfit)
   }
 }

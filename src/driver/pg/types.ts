@@ -1,6 +1,5 @@
-// The parts of node-postgres 8 that rowfold uses. They are declared here, so that users need no `@types/pg`.
+// The public parts of node-postgres 8 that rowfold uses. They are declared here, so that users need no `@types/pg`.
 import type { EventEmitter } from 'node:events'
-import type { Duplex } from 'node:stream'
 
 /** A `Pool`, a pool's client or a `Client`, as far as the compiler has to know it. */
 export interface PgInstance {
@@ -16,55 +15,41 @@ export interface Field {
   readonly columnID: number
 }
 
-/** A client's connection, which writes the protocol's messages. Custom queries such as pg-cursor's get it too. */
-export interface Wire extends EventEmitter {
-  readonly stream: Duplex
-  readonly ssl: unknown
-  readonly sslNegotiation?: string
-  connect(portOrPath: number | string, host?: string): void
-  requestSsl(): void
-  cancel(processId: number, secretKey: number): void
-  query(text: string): void
-  parse(message: { readonly text: string }): void
-  bind(message: { readonly portal: string; readonly values: readonly (string | null)[] }): void
-  describe(message: { readonly type: 'S' | 'P'; readonly name: string }): void
-  execute(message: { readonly portal: string; readonly rows: number }): void
-  close(message: { readonly type: 'P'; readonly name: string }): void
-  flush(): void
-  sync(): void
-  sendCopyFail(reason: string): void
+/** An error from pg. Only the server's own has a `severity`. */
+export interface PgError extends Error {
+  readonly severity?: string
+  readonly code?: string
+  readonly constraint?: string
 }
 
-/** One connection. Only a pool's client has `release`. */
+/** One connection. Only a pool's client has `release`, and older versions lack the other optional members. */
 export interface Client extends EventEmitter {
-  readonly connection: Wire
   readonly host: string
   readonly port: number
-  readonly processID: number
-  readonly secretKey: number
-  readonly connectionParameters: { readonly query_timeout?: number | false }
-  readonly readyForQuery?: boolean
-  readonly _connected: boolean
-  readonly _connecting: boolean
-  query(submittable: object): unknown
+  readonly ssl: unknown
+  pipeline?: boolean
+  getTransactionStatus?(): string | null
+  query<Query extends object>(submittable: Query): Query
   release?(isBroken: boolean): void
 }
 
-/** A pool. */
+/** A pool. Its `stream` may be a function that makes each connection's socket. */
 export interface Pool {
-  readonly options: { readonly max: number }
+  readonly options: { readonly max: number; readonly stream?: unknown }
   readonly ending: boolean
-  connect(): Promise<Client>
+  connect(callback: (error: PgError | undefined, client: Client) => void): void
+}
+
+function hasMethods(value: unknown, ...names: readonly string[]): value is object {
+  return names.every((name) => typeof (Object(value) as Record<string, unknown>)[name] === 'function')
 }
 
 /** Whether a value is a pool. */
 export function isPool(value: unknown): value is Pool {
-  return (
-    typeof (value as Partial<Pool> | undefined)?.connect === 'function' && 'totalCount' in (value as object)
-  )
+  return hasMethods(value, 'connect') && 'totalCount' in value && 'options' in value
 }
 
-/** Whether a value is a client of the JavaScript driver. One of pg-native has no connection to write to. */
+/** Whether a value is a client. */
 export function isClient(value: unknown): value is Client {
-  return typeof (value as Partial<Client> | undefined)?.connection?.parse === 'function'
+  return hasMethods(value, 'connect', 'query', 'on', 'getTypeParser')
 }
