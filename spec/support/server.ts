@@ -10,6 +10,8 @@ import { dirname, join } from 'node:path'
 
 export interface Server {
   readonly url: string
+  /** The certificate of a server with TLS. */
+  readonly certificate: string | undefined
   readonly start: () => Promise<void>
   readonly stop: () => Promise<void>
   /** Stops the server and deletes its files. */
@@ -73,8 +75,18 @@ function untilReady(child: ChildProcess): Promise<void> {
   })
 }
 
-/** Creates a server in a temporary folder and starts it on a free loopback port. */
-export async function startServer(): Promise<Server> {
+/** Makes a self-signed certificate for `localhost`, and gives the settings that let in only TLS connections. */
+function requireTls(home: string): string[] {
+  const [key, certificate, rules] = ['server.key', 'server.crt', 'hba.conf'].map((name) => join(home, name))
+  const request = 'req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=localhost'.split(' ')
+  execFileSync('openssl', [...request, '-keyout', key!, '-out', certificate!], { stdio: 'pipe' })
+  fs.chmodSync(key!, 0o600)
+  fs.writeFileSync(rules!, 'hostssl all all 127.0.0.1/32 password\n')
+  return ['ssl=on', `ssl_key_file=${key}`, `ssl_cert_file=${certificate}`, `hba_file=${rules}`]
+}
+
+/** Creates a server in a temporary folder and starts it on a free loopback port. `tls` needs `openssl`. */
+export async function startServer({ tls = false } = {}): Promise<Server> {
   const home = fs.mkdtempSync(join(isRoot && !othersCanEnter(tmpdir()) ? '/tmp' : tmpdir(), 'rowfold-pg-'))
   const password = randomBytes(12).toString('hex')
   const options = { ...account, cwd: home }
@@ -99,6 +111,7 @@ export async function startServer(): Promise<Server> {
 
   const [binaries, port] = await Promise.all([installedBinaries() ?? embeddedBinaries(home), freePort()])
   fs.writeFileSync(join(home, 'password'), password)
+  const tlsSettings = tls ? requireTls(home) : []
   if (isRoot) handOver(home)
   const cluster = ['-D', 'data', '-U', 'postgres', '--pwfile=password', '--auth=password']
   const flags = ['--encoding=UTF8', '--locale=C', '--no-sync']
@@ -109,11 +122,19 @@ export async function startServer(): Promise<Server> {
   })
 
   const settings = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', 'fsync=off', 'timezone=UTC']
+  settings.push(...tlsSettings)
   const start = () => {
     const args = ['-D', 'data', '-p', String(port), ...settings.flatMap((setting) => ['-c', setting])]
     child = spawn(join(binaries, 'postgres'), args, { ...options, stdio: ['ignore', 'ignore', 'pipe'] })
     return untilReady(child)
   }
   await start()
-  return { url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`, start, stop, remove }
+  const certificate = tls ? fs.readFileSync(join(home, 'server.crt'), 'utf8') : undefined
+  return {
+    url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
+    certificate,
+    start,
+    stop,
+    remove,
+  }
 }

@@ -3,7 +3,7 @@ import { Buffer } from 'node:buffer'
 import { EventEmitter } from 'node:events'
 import type { QueryFailed } from '../../error/errors.js'
 import { ownFailure, unsupportedVersion } from '../../error/failure.js'
-import { clientClassOf, newProtocol, REQUIRED, watch, watchResults } from './internals.js'
+import { clientClassOf, newProtocol, REQUIRED, watchResults, Wire, type Protocol } from './internals.js'
 import type { Client, Pool } from './types.js'
 
 /** What has been found for each class of clients. */
@@ -31,7 +31,7 @@ export function checkPool(pool: Pool): QueryFailed | undefined {
 function examine(client: Client): QueryFailed | undefined {
   if ('native' in client)
     return ownFailure('UNSUPPORTED_DRIVER', 'rowfold/pg does not run on pg-native; use a Pool of pg itself')
-  const lacking = REQUIRED.find((path) => !hasPath(client, path.split('.'))) ?? unheardEvent(client)
+  const lacking = REQUIRED.find((path) => !hasPath(client, path.split('.'))) ?? failedTrial(client)
   return lacking === undefined ? undefined : unsupportedVersion('pg', lacking)
 }
 
@@ -41,24 +41,59 @@ function hasPath(value: unknown, [first, ...rest]: readonly string[]): boolean {
   return first in holder && hasPath(holder[first], rest)
 }
 
-/** A socket that leads nowhere. */
+/** A socket that leads nowhere. It emits what is written to it. */
 function idleSocket(): EventEmitter {
-  return Object.assign(new EventEmitter(), { setNoDelay: () => undefined, connect: () => undefined })
+  const socket = new EventEmitter()
+  const write = (data: Uint8Array): boolean => socket.emit('written', Buffer.from(data).toString('latin1'))
+  return Object.assign(socket, {
+    writable: true,
+    write,
+    setNoDelay: () => undefined,
+    connect: () => undefined,
+  })
 }
 
-/** A message from the server: its type, its length and a body of fewer than 252 bytes. */
-function message(type: string, body: string): Buffer {
-  return Buffer.from(`${type}\0\0\0${String.fromCharCode(4 + body.length)}${body}`, 'latin1')
+/** A message of the protocol: its type, its length and a body of fewer than 252 bytes. */
+function message(type: string, body: string): string {
+  return `${type}\0\0\0${String.fromCharCode(4 + body.length)}${body}`
 }
 
-/** No member shows an event's name or its fields. So this plays each to a connection that has no server. */
-function unheardEvent(client: Client): string | undefined {
+/** No member shows the name of an event or of a message's field. So these are tried on a connection with no server. */
+function failedTrial(client: Client): string | undefined {
   const socket = idleSocket()
   const protocol = newProtocol(client, { stream: socket })
   if (!Object.is(protocol.stream, socket)) return "the option stream of a client's connection"
+  const wire = new Wire(client, protocol)
+  return miswrittenMessage(wire, socket) ?? unheardEvent(wire, protocol, socket)
+}
+
+function miswrittenMessage(wire: Wire, socket: EventEmitter): string | undefined {
+  let written = ''
+  socket.on('written', (data: string) => (written += data))
+  try {
+    wire.parse('sql')
+    wire.bind('p', ['v'])
+    wire.execute('p', 7)
+    wire.closePortal('p')
+  } catch {
+    // What is missing shows below.
+  }
+  // Versions differ in how they ask for text, so the end of `bind` is not compared.
+  const parts = [
+    { name: 'parse', bytes: message('P', '\0sql\0\0\0') },
+    { name: 'bind', bytes: 'p\0\0\0\x01\0\0\0\x01\0\0\0\x01v' },
+    { name: 'describe', bytes: message('D', 'Pp\0') },
+    { name: 'execute', bytes: message('E', 'p\0\0\0\0\x07') },
+    { name: 'close', bytes: message('C', 'Pp\0') },
+  ]
+  const missing = parts.find(({ bytes }) => !written.includes(bytes))
+  return missing && `the usual options of connection.${missing.name}`
+}
+
+function unheardEvent(wire: Wire, protocol: Protocol, socket: EventEmitter): string | undefined {
   let heard = ''
   const hear = (...values: unknown[]): void => void (heard = JSON.stringify(values))
-  watch(protocol, { onStatus: hear, onSetting: hear, onParameterTypes: hear, onEnd: hear })
+  wire.watch({ onStatus: hear, onSetting: hear, onParameterTypes: hear, onEnd: hear })
   watchResults(protocol, { onRow: hear, onComplete: hear })
   protocol.connect(0)
 
@@ -71,7 +106,8 @@ function unheardEvent(client: Client): string | undefined {
     { name: 'end', data: undefined, expected: [] },
   ]
   for (const { name, data, expected } of trials) {
-    socket.emit(data ? 'data' : 'close', data)
+    if (data) socket.emit('data', Buffer.from(data, 'latin1'))
+    else socket.emit('close')
     if (heard !== JSON.stringify(expected)) return `the event ${name} with its usual fields`
   }
   return undefined

@@ -45,29 +45,17 @@ interface PrivateClient extends Client {
   readonly _connecting: boolean
 }
 
+const pathsOf = (holder: string, members: string): string[] =>
+  members.split(' ').map((member) => holder + member)
+
 /** The members that must be there, as paths from a client. */
 export const REQUIRED: readonly string[] = [
-  ...['processID', 'secretKey', '_connected', '_connecting', 'connectionParameters.query_timeout'],
-  ...[
-    ...[
-      'stream',
-      'connect',
-      'requestSsl',
-      'cancel',
-      'query',
-      'parse',
-      'bind',
-      'describe',
-      'execute',
-      'close',
-    ],
-    ...['flush', 'sync', 'sendCopyFromChunk', 'endCopyFrom', 'sendCopyFail'],
-  ].map((member) => `connection.${member}`),
+  ...pathsOf('', 'processID secretKey _connected _connecting connectionParameters.query_timeout'),
+  ...pathsOf('connection.', 'stream connect requestSsl cancel query parse bind describe execute close'),
+  ...pathsOf('connection.', 'flush sync sendCopyFromChunk endCopyFrom sendCopyFail'),
   // pg calls the same methods on a query of rowfold's as on one of its own.
-  ...[
-    ...['handleRowDescription', 'handleDataRow', 'handleCommandComplete', 'handleEmptyQuery', 'handleError'],
-    ...['handlePortalSuspended', 'handleCopyInResponse', 'handleCopyData', 'handleReadyForQuery'],
-  ].map((member) => `constructor.Query.prototype.${member}`),
+  ...pathsOf('constructor.Query.prototype.handle', 'RowDescription DataRow CommandComplete EmptyQuery Error'),
+  ...pathsOf('constructor.Query.prototype.handle', 'PortalSuspended CopyInResponse CopyData ReadyForQuery'),
 ]
 
 /** A statement's values, as text. */
@@ -121,19 +109,6 @@ export function newProtocol(client: Client, options: object): Protocol {
   return new (connection.constructor as new (options: object) => Protocol)(options)
 }
 
-/** Starts to follow a connection. */
-export function watch(protocol: Protocol, watcher: Watcher): void {
-  // This goes before pg's own listener, which ends one query and starts the next.
-  protocol.prependListener('readyForQuery', ({ status }: { status: string }) => watcher.onStatus(status))
-  protocol.on('parameterStatus', (message: { parameterName: string; parameterValue: string }) =>
-    watcher.onSetting(message.parameterName, message.parameterValue),
-  )
-  protocol.on('parameterDescription', ({ dataTypeIDs }: { dataTypeIDs: number[] }) =>
-    watcher.onParameterTypes(dataTypeIDs),
-  )
-  protocol.on('end', () => watcher.onEnd())
-}
-
 /** Starts to follow a connection that no client owns, for the messages that a client would pass to its query. */
 export function watchResults(protocol: Protocol, handlers: Pick<Handlers, 'onRow' | 'onComplete'>): void {
   protocol.on('dataRow', ({ fields }: { fields: unknown[] }) => handlers.onRow(fields))
@@ -143,11 +118,12 @@ export function watchResults(protocol: Protocol, handlers: Pick<Handlers, 'onRow
 /** The private side of one client. */
 export class Wire {
   private readonly client: PrivateClient
-  private readonly protocol: Protocol
 
-  constructor(client: Client) {
+  constructor(
+    client: Client,
+    private readonly protocol = (client as PrivateClient).connection,
+  ) {
     this.client = client as PrivateClient
-    this.protocol = this.client.connection
   }
 
   /** The client's `connect` has been called. */
@@ -168,7 +144,16 @@ export class Wire {
   }
 
   watch(watcher: Watcher): void {
-    watch(this.protocol, watcher)
+    const { protocol } = this
+    // This goes before pg's own listener, which ends one query and starts the next.
+    protocol.prependListener('readyForQuery', ({ status }: { status: string }) => watcher.onStatus(status))
+    protocol.on('parameterStatus', (message: { parameterName: string; parameterValue: string }) =>
+      watcher.onSetting(message.parameterName, message.parameterValue),
+    )
+    protocol.on('parameterDescription', ({ dataTypeIDs }: { dataTypeIDs: number[] }) =>
+      watcher.onParameterTypes(dataTypeIDs),
+    )
+    protocol.on('end', () => watcher.onEnd())
   }
 
   onceReady(listener: () => void): void {
