@@ -31,8 +31,12 @@ export function checkPool(pool: Pool): QueryFailed | undefined {
 function examine(client: Client): QueryFailed | undefined {
   if ('native' in client)
     return ownFailure('UNSUPPORTED_DRIVER', 'rowfold/pg does not run on pg-native; use a Pool of pg itself')
-  const lacking = REQUIRED.find((path) => !hasPath(client, path.split('.'))) ?? failedTrial(client)
-  return lacking === undefined ? undefined : unsupportedVersion('pg', lacking)
+  try {
+    const lacking = REQUIRED.find((path) => !hasPath(client, path.split('.'))) ?? failedTrial(client)
+    return lacking === undefined ? undefined : unsupportedVersion('pg', lacking)
+  } catch {
+    return unsupportedVersion('pg', 'the usual interface of its connection')
+  }
 }
 
 function hasPath(value: unknown, [first, ...rest]: readonly string[]): boolean {
@@ -70,14 +74,10 @@ function failedTrial(client: Client): string | undefined {
 function miswrittenMessage(wire: Wire, socket: EventEmitter): string | undefined {
   let written = ''
   socket.on('written', (data: string) => (written += data))
-  try {
-    wire.parse('sql')
-    wire.bind('p', ['v'])
-    wire.execute('p', 7)
-    wire.closePortal('p')
-  } catch {
-    // What is missing shows below.
-  }
+  wire.parse('sql')
+  wire.bind('p', ['v'])
+  wire.execute('p', 7)
+  wire.closePortal('p')
   // Versions differ in how they ask for text, so the end of `bind` is not compared.
   const parts = [
     { name: 'parse', bytes: message('P', '\0sql\0\0\0') },
