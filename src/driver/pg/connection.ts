@@ -65,8 +65,9 @@ export class Connection {
 
   /** Closes the socket. It counts as broken at once, since a WebSocket's close waits for its peer. */
   close(cause: unknown): void {
+    if (this.broken.isAborted) return
     this.markBroken(cause)
-    this.wire.socket.destroy()
+    this.wire.destroy(cause)
   }
 
   private watch(): void {

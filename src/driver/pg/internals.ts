@@ -96,7 +96,7 @@ export interface CancelLine {
 }
 
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1
-const doNothing = (): void => undefined
+const ignore: Callback = () => undefined
 
 /** The class of a pool's clients. */
 export function clientClassOf(pool: Pool): (new (options: object) => Client) | undefined {
@@ -165,7 +165,7 @@ export class Wire {
     const queued = this.client.query({
       text,
       values,
-      callback: doNothing as Callback,
+      callback: ignore,
       // pg's timer would count a stream's pauses, and cannot be switched off. `Request` has one of its own.
       query_timeout: this.timeoutMs > 0 ? LONGEST_TIMEOUT_MS : undefined,
       submit(this: { readonly text: string }): void {
@@ -177,7 +177,7 @@ export class Wire {
       handleEmptyQuery: () => handlers.onComplete(''),
       handlePortalSuspended: () => handlers.onSuspended(),
       handleCopyInResponse: () => handlers.onCopyIn(),
-      handleCopyData: doNothing,
+      handleCopyData: ignore,
       handleError: (error: PgError) => handlers.onError(error),
       handleReadyForQuery: () => handlers.onReady(),
     })
@@ -235,6 +235,12 @@ export class Wire {
     if (!data) return this.protocol.sendCopyFail('COPY needs a stream')
     this.protocol.sendCopyFromChunk(Buffer.from(data.buffer, data.byteOffset, data.byteLength))
     this.protocol.endCopyFrom()
+  }
+
+  /** Closes the socket. pg hears of it at once, so that a pool does not lend the client again. */
+  destroy(cause: unknown): void {
+    this.protocol.emit('error', cause)
+    this.socket.destroy()
   }
 
   /** The socket, which is another one once TLS has begun. */

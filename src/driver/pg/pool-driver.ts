@@ -38,9 +38,9 @@ class PoolDriver implements Driver {
   readonly canInterleave = false
   readonly templateOf = noTemplate
   readonly serialize = serialize
-  /** On a pool of one: the connection that was borrowed last, and how many were replaced inside a transaction. */
-  private latest: Connection | undefined
-  private lostTransactions = 0
+  /** On a pool of one: the connection that the last request left inside a transaction. */
+  private holder: Connection | undefined
+  private isTransactionLost = false
 
   constructor(private readonly clients: Pool) {
     this.kind = clients.options.max === 1 ? 'poolOfOne' : 'pool'
@@ -78,15 +78,16 @@ class PoolDriver implements Driver {
     const connection = await this.take(deadline)
     if ('_tag' in connection) return unsent(connection)
     const begun = await new ClientDriver(connection, this.pool).begin(mode, deadline)
-    return releasing(begun, () => {
-      // If this transaction was lost, its own caller has been told.
-      this.latest = undefined
-      this.giveBack(connection)
-    })
+    return releasing(begun, () => this.giveBack(connection))
   }
 
   savepoint(deadline: Deadline | undefined): Promise<Begun> {
     return savepointOn(this, deadline)
+  }
+
+  forgetLostTransaction(): void {
+    if (this.isTransactionLost || this.holder?.broken.isAborted) this.holder = undefined
+    this.isTransactionLost = false
   }
 
   private async request(
@@ -103,18 +104,16 @@ class PoolDriver implements Driver {
       const error = answer.error ?? ownFailure('UNSAFE_TRANSACTION', LEFT_OPEN)
       return { ...answer, inTransaction: false, error }
     } finally {
+      if (this.kind === 'poolOfOne') this.holder = connection.inTransaction ? connection : undefined
       this.giveBack(connection)
     }
   }
 
-  /** Borrows a connection. All the requests that were waiting when a transaction turned out lost are refused. */
+  /** Borrows a connection, unless it has replaced one whose transaction was open. */
   private async take(deadline: Deadline | undefined): Promise<Connection | QueryFailed> {
-    const lostBefore = this.lostTransactions
     const connection = await borrow(this.clients, deadline?.abort)
-    if ('_tag' in connection || this.kind === 'pool') return connection
-    if (this.latest !== connection && this.latest?.inTransaction) this.lostTransactions++
-    this.latest = connection
-    if (this.lostTransactions === lostBefore) return connection
+    if ('_tag' in connection || connection === this.holder || !this.holder?.inTransaction) return connection
+    this.isTransactionLost = true
     this.giveBack(connection)
     return transactionLost()
   }
