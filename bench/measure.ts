@@ -26,15 +26,6 @@ interface Options {
 const ROUNDS = Number(process.env.ROUNDS ?? 31)
 const WARM_UP_ROUNDS = 2
 
-// One value of each contender stays alive, as in an application. A forced collection would otherwise make
-// V8 forget the shape of a class's instances, and the code that it optimised for them.
-const samples = new Map<unknown, unknown>()
-
-function collectGarbage(): void {
-  assert.ok(globalThis.gc, 'run with --expose-gc')
-  globalThis.gc()
-}
-
 function quantile(values: readonly number[], share: number): number {
   return values.toSorted((a, b) => a - b)[Math.round((values.length - 1) * share)]!
 }
@@ -69,11 +60,9 @@ async function race(contenders: Contenders, { slices = 1, reset }: Options): Pro
     const round = Math.floor(turn / slices) - WARM_UP_ROUNDS
     for (const { run, times } of orders[turn]!) {
       await reset?.()
-      if (slices === 1) collectGarbage()
       const before = performance.now()
-      const values = await run()
+      await run()
       if (round >= 0) times[round]! += performance.now() - before
-      samples.set(run, (values as unknown[] | undefined)?.[0])
     }
   }
   const baseline = entries[0]!.times
@@ -113,6 +102,7 @@ export async function compare(
 export function liveHeap(): number {
   // V8 keeps the last text that a regular expression matched.
   assert.match('a', /a/)
-  collectGarbage()
+  assert.ok(globalThis.gc, 'run with --expose-gc')
+  globalThis.gc()
   return process.memoryUsage().heapUsed / 1e6
 }
