@@ -1,7 +1,8 @@
-// With `json-tokens.ts`, the one definition of JSON's syntax in rowfold. It builds no tree: the reader asks for
+// With `tokens.ts`, the one definition of JSON's syntax in rowfold. It builds no tree: the reader asks for
 // the values that it needs, and skips the others. Unlike `JSON.parse`, it shows a doubled key.
 import { JsonError, JsonTokens, type JsonNumber } from './tokens.js'
 import { Refusal } from '../error/refusal.js'
+import { MOST_ELEMENTS, TOO_MANY_ELEMENTS } from '../text/array.js'
 
 /** How deeply arrays and objects may nest. */
 export const JSON_DEPTH_LIMIT = 1000
@@ -12,6 +13,8 @@ const TOO_DEEP = new Refusal(`JSON nested more than ${JSON_DEPTH_LIMIT} deep`, '
 export class JsonContainer {
   /** Where it ends, once that is known. */
   end = -1
+  /** How many of its items have been passed since it was entered. */
+  itemCount = 0
 
   constructor(
     readonly scanner: JsonScanner,
@@ -31,16 +34,26 @@ export class JsonContainer {
 /** A document, or a part of one. */
 export type JsonValue = null | boolean | number | string | JsonNumber | JsonContainer
 
-const [QUOTE, COMMA, NINE] = [0x22, 0x2c, 0x39]
-const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d]
+const QUOTE = 0x22
+const COMMA = 0x2c
+const OPEN_ARRAY = 0x5b
+const CLOSE_ARRAY = 0x5d
+const OPEN_OBJECT = 0x7b
+const CLOSE_OBJECT = 0x7d
+const NINE = 0x39
+
+/** Of the characters that can start a value, only the quote and those of a number are this low. */
+const isNumberStart = (code: number): boolean => code <= NINE && code !== QUOTE
 const isOpening = (code: number): boolean => code === OPEN_OBJECT || code === OPEN_ARRAY
-/** A shorter container is quicker to scan again than to remember. */
+/** A container's end is remembered only if that saves scanning this many bytes, which bounds the memory for it. */
 const SHORTEST_REMEMBERED = 256
 
 /** Reads a document's values, arrays and objects. */
 export class JsonScanner extends JsonTokens {
   /** The ends of skipped containers by their starts, so that deep nesting is not scanned once for each level. */
   private ends: Map<number, number> | undefined
+  /** A running count of the skipped bytes that lie in remembered containers. */
+  private rememberedBytes = 0
 
   /** Reads a value inside `depth` containers. At a container it stays in place: call `enter` or `pass` next. */
   value(depth: number): JsonValue {
@@ -52,7 +65,7 @@ export class JsonScanner extends JsonTokens {
   member(depth: number): JsonValue {
     const code = this.peek()
     if (code === QUOTE) return this.string()
-    if (code <= NINE) return this.number()
+    if (isNumberStart(code)) return this.number()
     if (!isOpening(code)) return this.word(code)
     const container = this.container(depth, code)
     this.pass(container)
@@ -69,8 +82,8 @@ export class JsonScanner extends JsonTokens {
     const code = this.peek()
     if (code === QUOTE) this.skipString()
     else if (isOpening(code)) this.skipContainer(depth + 1, code === OPEN_ARRAY)
-    else if (code > NINE) this.word(code)
-    else this.number()
+    else if (isNumberStart(code)) this.number()
+    else this.word(code)
   }
 
   /** Moves past a container, whether or not it has been read, and gives that position. */
@@ -80,12 +93,14 @@ export class JsonScanner extends JsonTokens {
       this.skipContainer(container.depth, container.isArray)
       container.end = this.at
     }
-    return (this.at = container.end)
+    this.at = container.end
+    return container.end
   }
 
   /** Moves into a container, and tells whether it has any item. */
   enter(container: JsonContainer): boolean {
     this.at = container.start
+    container.itemCount = 0
     if (this.open(container.depth, container.isArray)) return true
     container.end = this.at
     return false
@@ -93,9 +108,13 @@ export class JsonScanner extends JsonTokens {
 
   /** Moves on after an item of a container, and tells whether there is another. */
   next(container: JsonContainer): boolean {
-    if (this.hasMore(container.isArray)) return true
-    container.end = this.at
-    return false
+    if (!this.hasMore(container.isArray)) {
+      container.end = this.at
+      return false
+    }
+    container.itemCount++
+    if (container.itemCount === MOST_ELEMENTS) throw new JsonError(TOO_MANY_ELEMENTS)
+    return true
   }
 
   /** Reads an object's key, and moves on to its value. */
@@ -135,8 +154,20 @@ export class JsonScanner extends JsonTokens {
 
   private skipContainer(depth: number, isArray: boolean): void {
     const start = this.at
+    const rememberedBefore = this.rememberedBytes
     const end = this.ends?.get(start)
-    if (end !== undefined) return void (this.at = end)
+    if (end === undefined) this.skipItems(depth, isArray)
+    else this.at = end
+
+    const length = this.at - start
+    const rememberedInside = this.rememberedBytes - rememberedBefore
+    if (length - rememberedInside < SHORTEST_REMEMBERED) return
+    this.ends ??= new Map()
+    this.ends.set(start, this.at)
+    this.rememberedBytes = rememberedBefore + length
+  }
+
+  private skipItems(depth: number, isArray: boolean): void {
     for (let more = this.open(depth, isArray); more; more = this.hasMore(isArray)) {
       if (!isArray) {
         if (this.peek() !== QUOTE) throw new JsonError()
@@ -145,7 +176,6 @@ export class JsonScanner extends JsonTokens {
       }
       this.skip(depth)
     }
-    if (this.at - start >= SHORTEST_REMEMBERED) (this.ends ??= new Map()).set(start, this.at)
   }
 }
 

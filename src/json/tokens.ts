@@ -2,6 +2,7 @@
 import { codesOf, hasWordAt, plainEnd, recycle, textAt, wordAt, type Codes, type Word } from './codes.js'
 import { millisAt, TIME_LENGTH } from './time.js'
 import { nearestDouble, SAFE_DIGITS } from '../text/number.js'
+import { replaceEach } from '../base/replace.js'
 import { Refusal } from '../error/refusal.js'
 
 const MALFORMED = new Refusal('text that is not JSON')
@@ -200,10 +201,11 @@ export class JsonTokens {
 const isSpace = (code: number): boolean =>
   code === SPACE || code === NEWLINE || code === TAB || code === RETURN
 
-// UTF-8 has no form for them, so they are spelt as escapes. One right after a backslash stays malformed.
-const withoutLoneSurrogates = (text: string): string =>
-  !text.isWellFormed()
-    ? text.replace(/\\[^]|\p{Surrogate}/gu, (found) =>
-        found.length > 1 ? found : JSON.stringify(found).slice(1, -1),
-      )
-    : text
+/** UTF-8 has no form for half of a surrogate pair, so this spells each as an escape. */
+function withoutLoneSurrogates(text: string): string {
+  if (text.isWellFormed()) return text
+  // Escapes are matched too, and left as they are, so that a surrogate right after a backslash stays malformed.
+  return replaceEach(text, /\\[^]|\p{Surrogate}/gu, (found) =>
+    found.startsWith('\\') ? found : `\\u${found.charCodeAt(0).toString(16)}`,
+  )
+}
