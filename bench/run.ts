@@ -3,17 +3,15 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { cpus, totalmem } from 'node:os'
 import * as rowfold from 'rowfold'
 import { chartOf } from './chart.js'
+import { aggregated, json, jsonb, shapes } from './documents.js'
+import { growth } from './growth.js'
+import { fold, list, objects, pg, wide } from './lists.js'
 import type { Timing } from './measure.js'
+import { medium } from './medium.js'
 import { against, converting, onClosures, pool, sql, warmUp } from './setup.js'
-
-// Only now: a peer that loaded beside setup.js could find code generation forbidden too.
-const { list, pg, wide, fold, objects } = await import('./lists.js')
-const { json, jsonb, aggregated, shapes } = await import('./documents.js')
-const { medium } = await import('./medium.js')
-const { single, rebuilt } = await import('./single.js')
-const { insertAll, insert } = await import('./writes.js')
-const { stream } = await import('./streams.js')
-const { growth } = await import('./growth.js')
+import { rebuilt, single } from './single.js'
+import { stream } from './streams.js'
+import { insert, insertAll } from './writes.js'
 
 const WORKLOADS: Record<string, () => Promise<Timing[] | void>> = {
   list,

@@ -32,18 +32,20 @@ export function orThrow<A>(result: Either<rowfold.DbError, A>): A {
   return result.right
 }
 
-/** A second copy of the library, which found code generation forbidden when it was loaded. */
+/** A second copy of the library, which found code generation forbidden at its first mapper, and so uses closures. */
 export const onClosures: Library = await (async () => {
   const copy = mkdtempSync(join('node_modules', '.rowfold-'))
   const { Function } = globalThis
   try {
     for (const part of ['dist', 'package.json']) cpSync(part, join(copy, part), { recursive: true })
+    const library: Library = await import(pathToFileURL(join(copy, 'dist/index.js')).href)
     globalThis.Function = new Proxy(Function, {
       construct: () => {
         throw new EvalError('forbidden')
       },
     })
-    return await import(pathToFileURL(join(copy, 'dist/index.js')).href)
+    orThrow(library.struct({ id: library.field(library.int) }).decode({ id: 1 }))
+    return library
   } finally {
     globalThis.Function = Function
     rmSync(copy, { recursive: true })

@@ -19,4 +19,24 @@ test('more shapes than are remembered all work', () => {
     assert.deepEqual(rightOf(struct({ [`k${n}`]: id }).decode({ [`k${n}`]: n })), { [`k${n}`]: n })
 })
 
+// This comes last, since a refusal is remembered.
+test('closures take over when `new Function` stops working after start-up', () => {
+  const early = struct({ early: id })
+  assert.deepEqual(rightOf(early.decode({ early: 1 })), { early: 1 })
+  const { Function } = globalThis
+  try {
+    for (const Thrown of [TypeError, EvalError]) {
+      globalThis.Function = new Proxy(Function, {
+        construct: () => {
+          throw new Thrown('Code generation from strings disallowed for this context')
+        },
+      })
+      assert.deepEqual(rightOf(struct({ late: id }).decode({ late: 2 })), { late: 2 })
+      assert.deepEqual(rightOf(early.decode({ other: 0, early: 3 })), { early: 3 })
+    }
+  } finally {
+    globalThis.Function = Function
+  }
+})
+
 test.run()

@@ -9,21 +9,22 @@ import type { Shape } from '../shape.js'
 
 type Factory = (bounds: readonly Bound[], shape: Shape) => Reader
 
-function compile(body: string): Factory {
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- names enter only as escaped literals
-  const run = new Function('FAILED', 'Refusal', `'use strict'\n${body}`) as (...given: unknown[]) => Factory
-  return run(FAILED, Refusal)
-}
+let isForbidden = false
 
-/** Whether `new Function` is allowed. */
-export const canGenerate = ((): boolean => {
+/** Gives `undefined` where the runtime refuses. It may start to at any time: Workers allow it only at start-up. */
+function compile(body: string): Factory | undefined {
   try {
-    compile('')
-    return true
-  } catch {
-    return false
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- names enter only as escaped literals
+    const run = new Function('FAILED', 'Refusal', `'use strict'\n${body}`) as (...given: unknown[]) => Factory
+    return run(FAILED, Refusal)
+  } catch (error) {
+    // That would be a mistake in the generated code, which closures must not hide.
+    if (error instanceof SyntaxError) throw error
+    // Other errors, such as a full stack, may pass.
+    isForbidden = error instanceof EvalError
+    return undefined
   }
-})()
+}
 
 const factories = new BoundedMap<string, Factory>(512)
 
@@ -35,33 +36,40 @@ export function generatedBuilder(
   shape: Shape,
   bounds: readonly Bound[],
   { source, isStream }: Layout,
-): Reader {
+): Reader | undefined {
   const areFields = bounds.map((bound) => bound instanceof BoundField)
   const use = `// ${isStream ? 'stream' : source}\n`
   const key = use + keyOf(shape, areFields)
   let factory = factories.get(key)
-  if (!factory) factories.set(key, (factory = compile(use + sourceOf(shape, areFields))))
-  return factory(bounds, shape)
+  if (!factory && !isForbidden) {
+    factory = compile(use + sourceOf(shape, areFields))
+    if (factory) factories.set(key, factory)
+  }
+  return factory?.(bounds, shape)
 }
 
-// All that `sourceOf` depends on. Each name carries its length, so that no two lists of names look alike.
+/** All that `sourceOf` depends on. Each name carries its length, so that no two lists of names look alike. */
 function keyOf({ output, parts }: Shape, areFields: readonly boolean[]): string {
-  let text: string = output._tag
-  parts.forEach(({ key, setter }, n) => {
-    const name = setter?.member ?? String(key)
-    text += `${areFields[n] ? '+' : '-'}${name.length}${setter?.isMethod ? '(' : key === undefined ? '.' : '='}${name}`
+  const partKeys = parts.map((part, n) => {
+    const reading = areFields[n] ? 'field' : 'reader'
+    const name = part.setter?.member ?? String(part.key)
+    return `${reading} ${placingOf(part)} ${name.length}:${name}`
   })
-  return text
+  return `${output._tag} ${partKeys.join()}`
 }
 
-// `typeof` before the test for FAILED saves V8 a general comparison.
+function placingOf({ key, setter }: Part): string {
+  if (setter?.isMethod) return 'call'
+  return key === undefined ? 'spread' : 'assign'
+}
+
 function sourceOf(shape: Shape, areFields: readonly boolean[]): string {
   const each = (write: (n: number) => string): string => areFields.map((_, n) => write(n)).join('\n')
   return `return (bounds, { output: { target }, faults }) => {
     ${each((n) => (areFields[n] ? stepsOfField(n) : `const read${n} = bounds[${n}].read`))}
     return (row, state) => {
       ${each((n) => (areFields[n] ? readingOfField(n) : `const value${n} = read${n}(row, state)`))}
-      ${each((n) => `if (typeof value${n} === 'symbol' && value${n} === FAILED) return FAILED`)}
+      ${each((n) => `if (value${n} === FAILED) return FAILED`)}
       ${endingOf(shape)}
     }
   }`
@@ -75,8 +83,10 @@ const readingOfField = (n: number): string => `
   const cell${n} = row[at${n}]
   let value${n}
   if (cell${n} === null || cell${n} === undefined) value${n} = onNull${n}(row, state)
-  else if (typeof (value${n} = convert${n}(cell${n}, state)) === 'object' && value${n} instanceof Refusal)
-    value${n} = onRefusal${n}(state, cell${n}, value${n})`
+  else {
+    value${n} = convert${n}(cell${n}, state)
+    if (value${n} instanceof Refusal) value${n} = onRefusal${n}(state, cell${n}, value${n})
+  }`
 
 function endingOf({ output, parts }: Shape): string {
   switch (output._tag) {
@@ -94,11 +104,12 @@ function endingOf({ output, parts }: Shape): string {
   }
 }
 
-// Unless it is computed, the key `__proto__` sets the prototype.
-const propertyOf = ({ key }: Part, n: number): string =>
-  key === undefined
-    ? `...value${n}`
-    : `${key === '__proto__' ? '["__proto__"]' : JSON.stringify(key)}: value${n}`
+function propertyOf({ key }: Part, n: number): string {
+  if (key === undefined) return `...value${n}`
+  // Unless it is computed, the key `__proto__` sets the prototype.
+  const name = key === '__proto__' ? '["__proto__"]' : JSON.stringify(key)
+  return `${name}: value${n}`
+}
 
 function settingOf({ setter }: Part, n: number): string {
   const member = `bean[${JSON.stringify(setter?.member)}]`
