@@ -25,7 +25,7 @@ const CHECKS: Record<string, () => boolean> = {
     const forms = [printBytes(bytes), '\\001'.repeat(COUNT)]
     return forms.every((text) => bytes.equals(parseBytes(text) as Uint8Array))
   },
-  'JSON string': () => parseJson(`"${'\\n'.repeat(COUNT)}\ud83d"`) === `${'\n'.repeat(COUNT)}\ud83d`,
+  'JSON string': () => parseJson(`"${'\\n'.repeat(2 * COUNT)}\ud83d"`) === `${'\n'.repeat(2 * COUNT)}\ud83d`,
   'JSON nesting': () => {
     const nest = '['.repeat(999) + ']'.repeat(999)
     return parseJson(`[${`${nest},`.repeat(COUNT / 500)}0]`) instanceof JsonContainer

@@ -2,22 +2,31 @@
 import assert from 'node:assert/strict'
 import fc from 'fast-check'
 import { test } from 'uvu'
-import { bigIntOf, fastDouble, fastWhole } from '../../src/text/number.js'
+import { parseJson } from '../../src/json/json.js'
+import { JsonNumber } from '../../src/json/tokens.js'
+import { fastWhole } from '../../src/text/number.js'
 
 const SEEDED = { seed: 3, numRuns: 20_000 }
 const digits = (maxLength: number) =>
   fc.string({ unit: fc.constantFrom(...'0123456789'), minLength: 1, maxLength, size: 'max' })
 const sign = fc.constantFrom('', '-')
 
+function scannedDouble(text: string): unknown {
+  const value = parseJson(text)
+  return value instanceof JsonNumber ? value.double : value
+}
+
 /** Gives the share of the texts that took the short way. */
 function assertDoubles(texts: readonly string[]): number {
-  const taken = texts.filter((text) => !Number.isNaN(fastDouble(text)))
-  for (const text of taken) assert.equal(fastDouble(text), Number(text), text)
+  const taken = texts.filter((text) => !Number.isNaN(scannedDouble(text)))
+  for (const text of taken) assert.equal(scannedDouble(text), Number(text), text)
   return taken.length / texts.length
 }
 
-test('a double is the one that Number gives', () => {
-  const texts = fc.tuple(sign, digits(17), digits(17)).map(([s, whole, part]) => `${s}${whole}.${part}`)
+test('a double in JSON is the one that Number gives', () => {
+  const texts = fc
+    .tuple(sign, digits(17), digits(17))
+    .map(([s, whole, part]) => `${s}${BigInt(whole)}.${part}`)
   assert.ok(assertDoubles(fc.sample(texts, SEEDED)) > 0.7)
   assert.equal(assertDoubles(['0', '-0', '-0.0', '7', '999999999999999', '0.000000000000001']), 1)
 })
@@ -55,15 +64,8 @@ test('other text is left to the general readers', () => {
     '١',
   ]
   for (const text of [...others, '1234567890123456']) {
-    assert.equal(fastDouble(text), NaN, text)
     assert.equal(fastWhole(text), NaN, text)
   }
-})
-
-test('a bigint is the one that BigInt gives', () => {
-  const edges = [0, 1, 2 ** 31 - 1, 2 ** 31, 2 ** 32 - 1, 2 ** 32, 2 ** 32 + 1, Number.MAX_SAFE_INTEGER]
-  for (const whole of [...edges, ...edges.map((edge) => -edge), ...fc.sample(fc.maxSafeInteger(), SEEDED)])
-    assert.equal(bigIntOf(whole), BigInt(whole))
 })
 
 test.run()

@@ -1,6 +1,5 @@
 import { canonicalNumber, parseDecimal, toBigInt } from '../text/digits.js'
 import { JsonNumber } from '../json/tokens.js'
-import { fastDouble } from '../text/number.js'
 import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { columnType, identity, type ColumnType } from './column-type.js'
 import { digitsOf } from './values.js'
@@ -14,14 +13,7 @@ const NOT_A_NUMBER = new Refusal('text that is not a number')
 const TOO_LARGE = new Refusal('a number too large for a double', 'use decimal')
 const INEXACT = new Refusal('a whole number that a double cannot hold exactly', 'use long or decimal')
 
-function doubleFromFloat(text: string): number {
-  const fast = fastDouble(text)
-  return Number.isNaN(fast) ? Number(text) : fast
-}
-
 function doubleFromText(text: string): number | Refusal {
-  const fast = fastDouble(text)
-  if (!Number.isNaN(fast)) return fast
   if (!NUMBER.test(text)) return NOT_A_NUMBER
   const value = Number(text)
   if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value
@@ -80,7 +72,7 @@ function floating(name: string): ColumnType<number> {
     name,
     zero: 0,
     families: FAMILIES,
-    fromText: ({ type }) => (type.family === 'float' ? doubleFromFloat : doubleFromText),
+    fromText: ({ type }) => (type.family === 'float' ? Number : doubleFromText),
     readsDecoded: true,
     fromValue: doubleFromValue,
     toText: (column) => (column?.type.family === 'float' ? floatDigits : exactDigits),

@@ -1,6 +1,6 @@
 import { parseDecimal, toBigInt } from '../text/digits.js'
 import { JsonNumber } from '../json/tokens.js'
-import { bigIntOf, fastWhole } from '../text/number.js'
+import { fastWhole } from '../text/number.js'
 import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { columnType, type ColumnType } from './column-type.js'
 import { MAY_BE_ROUNDED } from './values.js'
@@ -71,12 +71,7 @@ export const safeInt: ColumnType<number> = bounded('safeInt', 1 - 2 ** 53, 2 ** 
 
 function longFromValue(value: unknown): bigint | Refusal {
   const whole = wholeFromValue(value)
-  return typeof whole === 'number' ? bigIntOf(whole) : whole
-}
-
-function longFromInteger(text: string): bigint {
-  const fast = fastWhole(text)
-  return Number.isNaN(fast) ? BigInt(text) : bigIntOf(fast)
+  return typeof whole === 'number' ? BigInt(whole) : whole
 }
 
 const NO_BIGINT = new Refusal(undefined, 'pass a bigint, as in 1n')
@@ -92,7 +87,7 @@ export const long: ColumnType<bigint> = columnType({
   name: 'long',
   zero: 0n,
   families: ['integer', 'numeric'],
-  fromText: ({ type }) => (type.family === 'integer' ? longFromInteger : longFromValue),
+  fromText: ({ type }) => (type.family === 'integer' ? BigInt : longFromValue),
   readsDecoded: true,
   fromValue: (value) => (typeof value === 'bigint' ? value : longFromValue(value)),
   toText: () => longToText,

@@ -66,7 +66,7 @@ export class JsonScanner extends JsonTokens {
     const code = this.peek()
     if (code === QUOTE) return this.string()
     if (isNumberStart(code)) return this.number()
-    if (!isOpening(code)) return this.word(code)
+    if (!isOpening(code)) return this.word()
     const container = this.container(depth, code)
     this.pass(container)
     return container
@@ -83,7 +83,7 @@ export class JsonScanner extends JsonTokens {
     if (code === QUOTE) this.skipString()
     else if (isOpening(code)) this.skipContainer(depth + 1, code === OPEN_ARRAY)
     else if (isNumberStart(code)) this.number()
-    else this.word(code)
+    else this.word()
   }
 
   /** Moves past a container, whether or not it has been read, and gives that position. */

@@ -29,12 +29,24 @@ export class JsonNumber {
   }
 }
 
-const [TAB, NEWLINE, RETURN, SPACE, QUOTE, BACKSLASH, COLON] = [0x09, 0x0a, 0x0d, 0x20, 0x22, 0x5c, 0x3a]
-const [PLUS, MINUS, DOT, ZERO] = [0x2b, 0x2d, 0x2e, 0x30]
-const [UPPER_E, LOWER_E, LOWER_F, LOWER_N, LOWER_T] = [0x45, 0x65, 0x66, 0x6e, 0x74]
+const TAB = 0x09
+const NEWLINE = 0x0a
+const RETURN = 0x0d
+const SPACE = 0x20
+const QUOTE = 0x22
+const PLUS = 0x2b
+const MINUS = 0x2d
+const DOT = 0x2e
+const ZERO = 0x30
+const COLON = 0x3a
+const UPPER_E = 0x45
+const BACKSLASH = 0x5c
+const LOWER_E = 0x65
 
 const wordOf = (text: string): Word => wordAt(codesOf(text), 0, text.length) as Word
-const [TRUE, FALSE, NULL] = [wordOf('true'), wordOf('false'), wordOf('null')]
+const TRUE = wordOf('true')
+const FALSE = wordOf('false')
+const NULL = wordOf('null')
 const ONE_LETTER_ESCAPES = [...'"\\/bfnrt'].map((letter) => letter.charCodeAt(0))
 const NO_CODES = codesOf('')
 
@@ -67,7 +79,7 @@ export class JsonTokens {
     return wordAt(this.codes, start, this.at)
   }
 
-  /** Moves past a word if it comes next. A key with the punctuation around it so needs no scanning again. */
+  /** Moves past a word if it comes next. This is how a known key is passed without being scanned again. */
   take(word: Word): boolean {
     if (!hasWordAt(this.codes, this.at, word)) return false
     this.at += word.length
@@ -79,7 +91,7 @@ export class JsonTokens {
     if (this.peek() !== QUOTE) return undefined
     const { bytes } = this
     const start = this.at + 1
-    // `millisAt` checks each character, so the end is the first one from here on that no timestamp has.
+    // This only looks for the closing quote. `millisAt` then checks each character before it.
     let end = Math.min(start + TIME_LENGTH, this.codes.size)
     while ((bytes[end] as number) > QUOTE) end++
     const millis = bytes[end] === QUOTE ? millisAt(this.codes, start, end) : NaN
@@ -123,8 +135,8 @@ export class JsonTokens {
   private skipEscape(): void {
     const letter = this.at + 1
     if (this.code() !== BACKSLASH) throw new JsonError()
-    if (!ONE_LETTER_ESCAPES.includes(this.bytes[letter] as number) && !this.isUnicodeEscape(letter))
-      throw new JsonError()
+    const isKnown = ONE_LETTER_ESCAPES.includes(this.bytes[letter] as number) || this.isUnicodeEscape(letter)
+    if (!isKnown) throw new JsonError()
     this.at = plainEnd(this.codes, letter + 1)
   }
 
@@ -139,25 +151,30 @@ export class JsonTokens {
     const length = this.at - start
     if (length > 1 && bytes[start] === ZERO) throw new JsonError()
     const code = this.code()
-    if (length <= SAFE_DIGITS && code !== DOT && code !== LOWER_E && code !== UPPER_E) return whole
-    const value = this.fraction(length <= SAFE_DIGITS ? whole : NaN)
+    const isExact = length <= SAFE_DIGITS
+    const goesOn = code === DOT || code === LOWER_E || code === UPPER_E
+    if (isExact && !goesOn) return whole
+    const value = this.fraction(isExact ? whole : NaN)
     return new JsonNumber(this, start, this.at, value)
   }
 
   private negative(): number | JsonNumber {
     const start = this.at++
     if (this.code() === MINUS) throw new JsonError()
-    const size = this.number()
-    if (typeof size === 'number' && size > 0) return -size
-    return new JsonNumber(this, start, this.at, typeof size === 'number' ? -size : -size.double)
+    const magnitude = this.number()
+    if (magnitude instanceof JsonNumber) return new JsonNumber(this, start, this.at, -magnitude.double)
+    // `-0` keeps its text, since it is 0 to a whole type and -0 to a double.
+    return magnitude === 0 ? new JsonNumber(this, start, this.at, -0) : -magnitude
   }
 
   /** Reads what follows a number's whole part, and gives the nearest double or `NaN`. */
   private fraction(whole: number): number {
     let value = whole
     if (this.code() === DOT) {
-      const start = ++this.at
-      value = nearestDouble(whole, this.digits(), this.at - start)
+      this.at++
+      const start = this.at
+      const fraction = this.digits()
+      value = nearestDouble(whole, fraction, this.at - start)
     }
     if (this.code() !== LOWER_E && this.code() !== UPPER_E) return value
     this.at++
@@ -170,16 +187,21 @@ export class JsonTokens {
     const { bytes, at: start } = this
     let value = 0
     let at = start
-    for (let digit; (digit = (bytes[at] as number) ^ ZERO) < 10; at++) value = value * 10 + digit
+    for (; ; at++) {
+      const digit = (bytes[at] as number) - ZERO
+      if (digit < 0 || digit > 9) break
+      value = value * 10 + digit
+    }
     if (at === start) throw new JsonError()
     this.at = at
     return value
   }
 
-  protected word(code: number): boolean | null {
-    const word = code === LOWER_T ? TRUE : code === LOWER_F ? FALSE : NULL
-    if (!this.take(word)) throw new JsonError()
-    return code === LOWER_N ? null : code === LOWER_T
+  protected word(): boolean | null {
+    if (this.take(TRUE)) return true
+    if (this.take(FALSE)) return false
+    if (this.take(NULL)) return null
+    throw new JsonError()
   }
 
   private code(): number {

@@ -144,7 +144,7 @@ export class Cursor<A> {
       // Only the server's first answer may show that the caller has begun a transaction by hand.
       if (context.session.driver.canInterleave) this.releaseBarrier?.()
       if (!this.isClosing && !reader.error && !reader.held) {
-        this.deliver?.({ values: reader.collector.values.take(), isLast: false })
+        this.deliver?.({ values: reader.collector.take(), isLast: false })
         if (await new Promise((resume) => (this.resume = resume))) return true
       }
       isCut = true
@@ -170,7 +170,7 @@ export class Cursor<A> {
     if (!error && !isCut) reader.finish()
     error ??= reader.error
     countRows(context, reader.collector.rowCount)
-    const values = error && error === sent.error ? [] : reader.collector.values.take()
+    const values = error && error === sent.error ? [] : reader.collector.take()
     return { values, isLast: true, error: error && withOutcome(error, sent.outcome) }
   }
 }

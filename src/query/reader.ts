@@ -12,8 +12,8 @@ import { HeapWatch } from './heap.js'
 
 /** A failed result may drain for this long before it is cancelled. Most end sooner, and so fail no transaction. */
 const DRAIN_MS = 500
-/** What joining a list takes for each value, and what a growing table of keys takes for each key. */
-const [VALUE_BYTES, KEY_BYTES] = [8, 56]
+/** What a growing list takes for each value, and what a growing table of keys takes for each key. */
+const [VALUE_BYTES, KEY_BYTES] = [12, 56]
 
 /** How a result is read. */
 export interface ReaderOptions extends Omit<CollectorOptions, 'onGrowth'> {

@@ -33,7 +33,7 @@ export async function listOf<A, B>(
   if (!failure) reader.finish()
   countRows(context, reader.collector.rowCount)
   const error = failure ?? reader.error ?? sizeError(reader.collector.valueCount, size)
-  return error ? left(withOutcome(error, sent.outcome)) : right(pick(reader.collector.values.take()))
+  return error ? left(withOutcome(error, sent.outcome)) : right(pick(reader.collector.take()))
 }
 
 /** Tells a reader that its statement has ended, and gives the first reason why there is no value. */

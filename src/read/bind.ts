@@ -2,15 +2,7 @@
 import { isInvalid } from '../error/place.js'
 import { flawAt } from '../tree/flaws.js'
 import type { Node } from '../tree/node.js'
-import {
-  uniform,
-  type BindState,
-  type Bound,
-  type Layout,
-  type OuterColumn,
-  type Plan,
-  type Scope,
-} from './bound.js'
+import type { BindState, Bound, Layout, OuterColumn, Plan, Scope } from './bound.js'
 import { failing, faulty } from './faults.js'
 import { bindField } from './nodes/field.js'
 import { bindExact } from './nodes/exact.js'
@@ -107,6 +99,6 @@ export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): P
     dates,
     nullable: state.nullable,
     positions: bound.positions,
-    bound: uniform(faults.length > 0 ? failing(faults) : bound),
+    bound: faults.length > 0 ? failing(faults) : bound,
   }
 }

@@ -174,11 +174,6 @@ export function withReader(
   >
 }
 
-/** The same bound node as `withReader` lays it out. V8 runs the code for each row faster if all have one shape. */
-export function uniform(bound: Bound): Bound {
-  return withReader(bound, bound.read)
-}
-
 /** Passes each good value of a bound node through a step, which gives the new value or reports a fault. */
 export function mapBound(bound: Bound, step: (value: unknown, state: ReadState) => unknown): Bound {
   const { read } = bound

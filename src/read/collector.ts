@@ -1,10 +1,12 @@
 import { firstOf, type MappingError } from '../error/errors.js'
 import { thrownAt } from '../error/place.js'
 import { FAILED, type Bound, type ReadState, type Row } from './bound.js'
-import { ChunkedArray } from './fast/chunked-array.js'
 import { gather, readGroup } from './fold/groups.js'
 import { KeyedItems } from './fold/keyed-items.js'
 import { ITEM_BYTES } from './list.js'
+
+/** The guard of the heap is told of this many completed groups at a time. */
+const GROUPS_PER_REPORT = 64
 
 /** How a collector folds, and how much it keeps. */
 export interface CollectorOptions {
@@ -18,7 +20,7 @@ export interface CollectorOptions {
 /** Turns rows into values as they arrive, and folds those with equal keys. It stops at the first fault. */
 export class Collector<A> {
   /** The values that are complete. */
-  readonly values = new ChunkedArray<A>()
+  values: A[] = []
   error: MappingError | undefined
   /** How many rows it has taken. */
   rowCount = 0
@@ -27,6 +29,7 @@ export class Collector<A> {
   private readonly state: ReadState
   private readonly foldsOnlyNeighbours: boolean
   private readonly mostKept: number
+  /** The items that later rows may still add to. */
   private waiting: KeyedItems | undefined
   /** The keys of the values that are counted and not kept. */
   private surplus: Set<unknown> | undefined
@@ -54,6 +57,7 @@ export class Collector<A> {
     return (this.waiting?.items.length ?? 0) + (this.surplus?.size ?? 0)
   }
 
+  /** Takes the next row, and may keep its array. */
   add(bound: Bound, row: Row): void {
     if (this.error) return
     this.state.row = this.rowCount++
@@ -69,31 +73,55 @@ export class Collector<A> {
   finish(): void {
     const items = this.waiting?.items ?? []
     this.valueCount += this.surplus?.size ?? 0
-    this.waiting = this.surplus = undefined
+    this.waiting = undefined
+    this.surplus = undefined
     try {
       for (let index = 0; index < items.length && !this.error; index++) {
         this.keep(readGroup(items[index], this.state))
+        // The group and its row can now be collected.
         items[index] = undefined
-        if (index % 64 === 63) this.state.onGrowth(64 * ITEM_BYTES)
+        if ((index + 1) % GROUPS_PER_REPORT === 0) this.state.onGrowth(GROUPS_PER_REPORT * ITEM_BYTES)
       }
     } catch (cause) {
       this.error = thrownAt(this.state.row, cause)
     }
   }
 
+  /** Gives the values that are complete, and forgets them. */
+  take(): A[] {
+    const { values } = this
+    this.values = []
+    return values
+  }
+
   private fold(bound: Bound, row: Row): void {
     const key = bound.keyOf ? bound.keyOf(row) : null
-    if (this.foldsOnlyNeighbours && (key === null || this.waiting?.indexOf(key) === -1)) this.finish()
+    if (this.foldsOnlyNeighbours && !this.isWaiting(key)) this.finish()
     if (this.error) return
-    const waiting = (this.waiting ??= new KeyedItems(false))
-    if (waiting.items.length < this.mostKept) gather(waiting, key, bound, row, this.state)
-    else if (key === null) this.valueCount++
-    else if (waiting.indexOf(key) < 0) (this.surplus ??= new Set()).add(key)
+    this.waiting ??= new KeyedItems(false)
+    if (this.waiting.items.length < this.mostKept) gather(this.waiting, key, bound, row, this.state)
+    else if (!this.isWaiting(key)) this.countSurplus(key)
+  }
+
+  private isWaiting(key: unknown): boolean {
+    return key !== null && this.waiting !== undefined && this.waiting.indexOf(key) >= 0
+  }
+
+  private countSurplus(key: unknown): void {
+    if (key === null) {
+      this.valueCount++
+      return
+    }
+    this.surplus ??= new Set()
+    this.surplus.add(key)
   }
 
   private keep(value: unknown): void {
-    // `typeof` saves V8 a general comparison.
-    if (typeof value === 'symbol' && value === FAILED) this.error = firstOf(this.state.faults)
-    else if (this.valueCount++ < this.mostKept) this.values.add(value as A)
+    if (value === FAILED) {
+      this.error = firstOf(this.state.faults)
+      return
+    }
+    if (this.valueCount < this.mostKept) this.values.push(value as A)
+    this.valueCount++
   }
 }

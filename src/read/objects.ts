@@ -42,7 +42,7 @@ export function decodeObjects<A>(plans: PlanCache, objects: Iterable<unknown>): 
     return left(thrownAt(collector.rowCount, cause))
   }
   collector.finish()
-  return collector.error ? left(collector.error) : right(collector.values.take())
+  return collector.error ? left(collector.error) : right(collector.take())
 }
 
 /** Reads one object. Faults of its keys are faults of the columns, and so of no row. */

@@ -72,7 +72,7 @@ async function rowOf<A>(
   if (!endOf(reader, sent)) reader.finish()
   const error = sent.error ?? reader.error
   if (!error) countRows(context, 1)
-  if (!error) return right(some(reader.collector.values.take()[0] as A))
+  if (!error) return right(some(reader.collector.take()[0] as A))
   // The row is stored but does not read back, so the transaction must not commit it.
   if (!sent.error && sent.results[0]?.command !== 'SELECT')
     context.session.fail(

@@ -8,7 +8,7 @@ const BACKSLASH = 0x5c
 
 // A Buffer of its own would be a view of Node's shared pool, and show other data through `.buffer`.
 function fromHex(text: string): Uint8Array | Refusal {
-  // Node's decoder looks at only the low byte of a character.
+  // Node's decoder would stop silently at a bad character, or read only its low byte.
   if (/[^\da-f]/i.test(text) || text.length % 2 !== 0) return NOT_BYTES
   const bytes = new Uint8Array(text.length / 2)
   Buffer.from(bytes.buffer).write(text, 'hex')
@@ -21,11 +21,12 @@ function fromEscapes(text: string): Uint8Array | Refusal {
   for (let at = 0; at < text.length; at++) {
     let byte = text.charCodeAt(at)
     if (byte < 0x20 || byte > 0x7e) return NOT_BYTES
-    if (byte === BACKSLASH && text.charCodeAt(++at) !== BACKSLASH) {
-      const octal = text.slice(at, at + 3)
+    if (byte === BACKSLASH && text.charCodeAt(at + 1) === BACKSLASH) at++
+    else if (byte === BACKSLASH) {
+      const octal = text.slice(at + 1, at + 4)
       if (!OCTAL_BYTE.test(octal)) return NOT_BYTES
       byte = parseInt(octal, 8)
-      at += 2
+      at += 3
     }
     bytes[length++] = byte
   }

@@ -21,7 +21,7 @@ import {
 import { failing } from '../faults.js'
 import { gather, readGroup } from '../fold/groups.js'
 import { KeyedItems } from '../fold/keyed-items.js'
-import { ITEM_BYTES, readList } from '../list.js'
+import { readList, reportGrowth } from '../list.js'
 import { itemsOf, ObjectRows } from './object-rows.js'
 
 /** The reader of a mapper's elements in an outer column. It is made once, however deep the mapper recurs. */
@@ -33,11 +33,12 @@ export function elementsOf(
   { planOf }: BindState,
 ): Elements {
   const readers = outer.readers[source] as Map<Node, Elements>
-  let elements = readers.get(node)
-  if (!elements) {
-    readers.set(node, (elements = new Elements(node, source, (layout) => planOf(node, layout, outer))))
-    elements.bind(column)
-  }
+  const known = readers.get(node)
+  if (known) return known
+  const elements = new Elements(node, source, (layout) => planOf(node, layout, outer))
+  // It is stored before it is bound, since binding a recursive mapper asks for it again.
+  readers.set(node, elements)
+  elements.bind(column)
   return elements
 }
 
@@ -45,6 +46,7 @@ export function elementsOf(
 export class Elements {
   /** The plan for an element that is not opened as a row. */
   whole: Plan = { bound: failing([]), faults: [], positions: [] }
+  /** The kind of element whose members the mapper reads as columns. */
   private opens: 'object' | 'array' | undefined
   private isKeyed = false
   private readonly rows: ObjectRows
@@ -59,10 +61,13 @@ export class Elements {
     this.rows = new ObjectRows(source === 'sql' ? 'json' : source, planFor)
   }
 
-  /** Is apart from the constructor, since binding a recursive mapper comes back to this same instance. */
+  /** Binds the mapper. Call this once, before any reading. */
   bind(column: Column): void {
     const faults = flawsOf(this.node)
-    if (faults.length > 0) return void (this.whole = { bound: failing(faults), faults, positions: [] })
+    if (faults.length > 0) {
+      this.whole = { bound: failing(faults), faults, positions: [] }
+      return
+    }
     this.opens = containerOf(this.node)
     this.isKeyed = this.opens !== undefined && isKeyed(this.node)
     this.whole = this.planFor({ source: this.source, columns: [column], isElement: true })
@@ -94,15 +99,17 @@ export class Elements {
     state.containers.push(path)
     const { scanner, depth } = array
     const values: unknown[] = []
-    const level = state.indexes.push(0) - 1
+    const level = state.indexes.length
+    state.indexes.push(0)
     let failures = 0
     for (let more = scanner.enter(array); more && failures < MOST_BAD_ITEMS; more = scanner.next(array)) {
       state.indexes[level] = values.length
       const element = scanner.value(depth)
       const value = this.readOne(element, state)
-      if (typeof element === 'object' && element instanceof JsonContainer) scanner.pass(element)
-      if (typeof value === 'symbol' && value === FAILED) failures++
-      if (values.push(value) % 1024 === 0) state.onGrowth(1024 * ITEM_BYTES)
+      if (element instanceof JsonContainer) scanner.pass(element)
+      if (value === FAILED) failures++
+      values.push(value)
+      reportGrowth(values.length, state)
     }
     state.indexes.pop()
     state.containers.pop()
@@ -114,15 +121,16 @@ export class Elements {
     for (const element of elements) {
       const row = this.open(element)
       gather(keyed, keyIn(this.bound, row), this.bound, row, state)
-      if (keyed.items.length % 1024 === 0) state.onGrowth(1024 * ITEM_BYTES)
+      reportGrowth(keyed.items.length, state)
     }
     return keyed.items
   }
 
+  /** The row for an element: its members, or the element as the only cell. It sets `bound`. */
   private open(element: unknown): Row {
     const { opens } = this
-    const parsed =
-      opens && this.source === 'sql' && typeof element === 'string' ? parseJson(element) : element
+    const mayBeJsonText = opens !== undefined && this.source === 'sql' && typeof element === 'string'
+    const parsed = mayBeJsonText ? parseJson(element) : element
     const value = parsed instanceof Refusal ? element : parsed
     if (!opens || kindOfCell(value) !== opens) {
       this.bound = this.whole.bound

@@ -7,11 +7,12 @@ import type { Layout, Plan, Row } from '../bound.js'
 class Keys {
   /** The key that followed last time. Neighbouring objects nearly always have the same keys. */
   likely: Keys | undefined
+  /** The keys that followed at other times. */
   others: Map<string, Keys> | undefined
   plan: Plan | undefined
-  /** The most that any plan needs of the last key's value in JSON. */
+  /** How much of the last key's value the scanner has to build, for the plan that needs the most of it. */
   need: 'nothing' | 'date' | 'value' = 'nothing'
-  /** How the last key was first written in JSON, from the end of the value before it up to its own. */
+  /** The last key with the punctuation around it, as in `, "id": `, the way that JSON first wrote it. */
   word: Word | undefined
 
   constructor(
@@ -28,8 +29,9 @@ class Keys {
   }
 }
 
-/** The tree starts anew past this weight, in which a key counts 1 and a plan 100 more than its keys. */
+/** The tree starts anew past this weight, which bounds its memory. A key weighs 1. */
 const MOST_WEIGHT = 100_000
+/** What a plan weighs, besides 1 for each of its columns. */
 const PLAN_WEIGHT = 100
 
 /** Keeps one plan for each list of keys. */
@@ -38,6 +40,7 @@ export class ObjectRows {
   plan!: Plan
   private root = new Keys('', undefined)
   private weight = 0
+  /** The length of the last row, which the next one most likely has too. */
   private width = 0
 
   constructor(
@@ -49,11 +52,15 @@ export class ObjectRows {
   open(value: object): Row {
     if (value instanceof JsonContainer)
       return value.isArray ? this.openArray(itemsOf(value)) : this.openJson(value)
-    if (Array.isArray(value)) return this.openArray(value)
+    // A fold keeps rows, and the caller may fill the same array again.
+    return Array.isArray(value) ? this.openArray([...(value as unknown[])]) : this.openPlain(value)
+  }
+
+  private openPlain(value: object): Row {
     const row = new Array<unknown>(this.width)
     let keys = this.root
     let count = 0
-    // V8 makes this exact form of loop several times as fast as Object.keys and Object.values.
+    // V8 runs this exact form of loop much faster than one over `Object.keys`.
     for (const key in value) {
       if (!Object.prototype.hasOwnProperty.call(value, key)) continue
       keys = keys.likely?.key === key ? keys.likely : this.after(keys, key)
@@ -71,6 +78,7 @@ export class ObjectRows {
     return items
   }
 
+  /** `root` stays the same for a second pass, even if the tree has been started anew meanwhile. */
   private openJson(object: JsonContainer, root = this.root): Row {
     const { scanner, depth } = object
     const row = new Array<unknown>(this.width)
@@ -82,7 +90,8 @@ export class ObjectRows {
       if (likely?.word && scanner.take(likely.word)) keys = likely
       else {
         const start = scanner.at
-        if (!(count === 0 ? scanner.enter(object) : scanner.next(object))) break
+        const hasMember = count === 0 ? scanner.enter(object) : scanner.next(object)
+        if (!hasMember) break
         keys = this.after(keys, scanner.key())
         keys.word ??= scanner.wordSince(start)
       }
@@ -101,30 +110,37 @@ export class ObjectRows {
     return this.openJson(object, root)
   }
 
+  /** The list of keys that has one more key. */
   private after(keys: Keys, key: string): Keys {
     const { likely } = keys
     if (likely?.key === key) return likely
-    if (likely) (keys.others ??= new Map()).set(likely.key, likely)
+    if (likely) {
+      keys.others ??= new Map()
+      keys.others.set(likely.key, likely)
+    }
     let next = keys.others?.get(key)
     if (!next) {
       next = new Keys(key, keys)
       this.weight++
     }
-    return (keys.likely = next)
+    keys.likely = next
+    return next
   }
 
   private addPlan(keys: Keys): Plan {
     const line = keys.line()
-    const plan = (keys.plan = this.planFor({
-      source: this.source,
-      columns: line.map(({ key }) => ({ name: key })),
-    }))
+    const plan = this.planFor({ source: this.source, columns: line.map(({ key }) => ({ name: key })) })
+    keys.plan = plan
     for (const position of plan.bound.positions) {
       const key = line[position] as Keys
-      key.need = key.need !== 'value' && plan.dates?.includes(position) ? 'date' : 'value'
+      const isDateEnough = key.need !== 'value' && plan.dates?.includes(position)
+      key.need = isDateEnough ? 'date' : 'value'
     }
     this.weight += PLAN_WEIGHT + line.length
-    if (this.weight > MOST_WEIGHT) [this.root, this.weight] = [new Keys('', undefined), 0]
+    if (this.weight > MOST_WEIGHT) {
+      this.root = new Keys('', undefined)
+      this.weight = 0
+    }
     return plan
   }
 }

@@ -6,45 +6,34 @@ import { Group, type KeyedItems } from './keyed-items.js'
 
 /** Adds a row to the item with its key, and to that item's lists. A NULL key is an item of its own. */
 export function gather(keyed: KeyedItems, key: unknown, bound: Bound, row: Row, state: ReadState): void {
-  if (bound.lists.length === 0) return gatherLeaf(keyed, key, bound, row, state)
-  let index = key === null ? -1 : keyed.indexOf(key)
-  if (index < 0) index = keyed.add(key, new Group(bound.read, [...row], state.row))
-  if (key === null) return
+  const found = key === null ? -1 : keyed.indexOf(key)
+  const index = found < 0 ? keyed.items.length : found
   if (keyed.isList) state.indexes.push(index)
-  gatherChildren(keyed.items[index], bound.lists, row, state)
+  if (found < 0) keyed.add(key, newItem(bound, row, state))
+  const item = keyed.items[index]
+  if (key !== null && item instanceof Group) gatherChildren(item, bound.lists, row, state)
   if (keyed.isList) state.indexes.pop()
 }
 
-function gatherChildren(group: unknown, lists: readonly List[], row: Row, state: ReadState): void {
-  if (!(group instanceof Group)) return
-  for (let n = 0; n < lists.length; n++) {
-    const { slot, keyOf, child, isList } = lists[n] as List
+function gatherChildren(group: Group, lists: readonly List[], row: Row, state: ReadState): void {
+  for (const { slot, keyOf, child, isList } of lists) {
     const key = keyOf(row)
     if (key === null) continue
-    const keyed = group.childrenAt(slot) ?? group.open(slot, isList)
-    // Most children are leaves, and V8 would not inline the recursive call.
-    if (child.lists.length === 0) gatherLeaf(keyed, key, child, row, state)
-    else gather(keyed, key, child, row, state)
+    const children = group.childrenAt(slot) ?? group.open(slot, isList)
+    gather(children, key, child, row, state)
   }
 }
 
-/** A leaf has no lists, so its first row is all that it needs. */
-function gatherLeaf(keyed: KeyedItems, key: unknown, { read }: Bound, row: Row, state: ReadState): void {
-  if (key !== null && keyed.indexOf(key) >= 0) return
-  if (keyed.isList) state.indexes.push(keyed.items.length)
-  keyed.add(key, readLeaf(read, row, state))
-  if (keyed.isList) state.indexes.pop()
-}
-
-function readLeaf(read: Reader, row: Row, state: ReadState): unknown {
-  // After one fault the rest waits, since wording a fault for each of a million rows would be wasted.
-  if (state.holdsFaults) return new Group(read, [...row], state.row)
-  const count = state.faults.length
+/** The value of an item's first row, or a group if the reading has to wait. */
+function newItem({ read, lists }: Bound, row: Row, state: ReadState): unknown {
+  // After one fault all items wait, since wording a fault for each of a million rows would be wasted.
+  if (lists.length > 0 || state.holdsFaults) return new Group(read, row, state.row)
+  const faultCount = state.faults.length
   const value = read(row, state)
-  // V8 compares values of mixed types slowly, so the type is tested first.
-  if (typeof value !== 'symbol' || value !== FAILED) return value
+  if (value !== FAILED) return value
   state.holdsFaults = true
-  return new Group(replaying(state.faults.splice(count)), [], state.row)
+  const faults = state.faults.splice(faultCount)
+  return new Group(replaying(faults), [], state.row)
 }
 
 // The faults come out when the parent is read, where an `attempt` around it can see them.

@@ -12,23 +12,27 @@ export class KeyedItems {
   private isAscending = true
   private indexes: Map<unknown, number> | undefined
 
-  /** `isList`: the items stand in a list of the output, so that an index is a step of a path. */
+  /**
+   * `isList`: the items stand in a list of the output, so that an index is a step of a path.
+   * `slot` and `next` place them in their parent's chain of lists.
+   */
   constructor(
     readonly isList: boolean,
     readonly slot = 0,
     readonly next?: KeyedItems,
   ) {}
 
+  /** The index of the item with this key, or -1. */
   indexOf(key: unknown): number {
     const { keys } = this
     const last = keys.length - 1
     if (last < 0) return -1
-    const order = compare(key, keys[last])
-    if (order === 0) return last
-    if (order > 0 && this.isAscending) return -1
+    if (key === keys[last]) return last
+    if (this.isAscending && follows(key, keys[last])) return -1
     this.isAscending = false
     if (last < MOST_SEARCHED) return keys.indexOf(key)
-    return (this.indexes ??= new Map(keys.map((each, index) => [each, index]))).get(key) ?? -1
+    this.indexes ??= new Map(keys.map((each, index) => [each, index]))
+    return this.indexes.get(key) ?? -1
   }
 
   /** Adds a NULL key, or one that `indexOf` has just not found. It gives the new item's index. */
@@ -41,16 +45,16 @@ export class KeyedItems {
   }
 }
 
-/** 0 for equal keys, and 1 if the first comes after the other. Strings go by length first, as an `int8`'s digits do. */
-function compare(key: unknown, other: unknown): number {
-  if (typeof key === 'number' && typeof other === 'number') return key > other ? 1 : key === other ? 0 : -1
-  if (key === other) return 0
-  if (typeof key !== 'string' || typeof other !== 'string') return -1
-  return (key.length === other.length ? key > other : key.length > other.length) ? 1 : -1
+/** Whether a key comes after another. Strings go by length first, as an `int8`'s digits do. */
+function follows(key: unknown, other: unknown): boolean {
+  if (typeof key === 'number' && typeof other === 'number') return key > other
+  if (typeof key !== 'string' || typeof other !== 'string') return false
+  return key.length === other.length ? key > other : key.length > other.length
 }
 
 /** The rows that share a key: the first of them, and by slot the children from all of them. */
 export class Group implements Parent {
+  /** The first of a chain of lists. An array for each parent would slow a long fold by a tenth. */
   private children: KeyedItems | undefined
 
   constructor(
@@ -65,7 +69,9 @@ export class Group implements Parent {
     return keyed
   }
 
+  /** Starts the list at a slot. */
   open(slot: number, isList: boolean): KeyedItems {
-    return (this.children = new KeyedItems(isList, slot, this.children))
+    this.children = new KeyedItems(isList, slot, this.children)
+    return this.children
   }
 }

@@ -25,6 +25,7 @@ export function keyAt({ state: { layout, numbers, verbatim } }: Scope, positions
 /** The key that several make together. It is NULL where all of them are. */
 export function joinKeys(parts: readonly KeyOf[]): KeyOf {
   if (parts.length > 1) return (row) => compositeKey(parts.map((part) => part(row)))
+  // With no parts, all rows have the same key.
   return parts[0] ?? (() => '')
 }
 
@@ -58,12 +59,16 @@ function keyOfDocument(text: string | null): unknown {
   return document instanceof Refusal ? uniqueKey() : keyOfValue(document)
 }
 
-// No text of PostgreSQL's holds '\0', so what starts with it meets no key that is a string.
+// A key that stands for something other than text starts with '\0'. No text of PostgreSQL's holds that character,
+// so the two kinds never collide.
+
+/** One key for all ways to write a number: the double where that is exact, and otherwise the digits. */
 function keyOfNumber(value: unknown): unknown {
   if (typeof value !== 'string' && typeof value !== 'bigint') return keyOfValue(value)
   const number = Number(value)
   const digits = canonicalNumber(String(value))
-  return !Number.isNaN(number) && canonicalNumber(String(number)) === digits ? number : `\0${digits}`
+  const isExact = !Number.isNaN(number) && canonicalNumber(String(number)) === digits
+  return isExact ? number : `\0${digits}`
 }
 
 function keyOfValue(value: unknown): unknown {
@@ -78,11 +83,12 @@ function keyOfValue(value: unknown): unknown {
 const identities = new WeakMap<object, number>()
 let identityCount = 0
 
-// An instance with no `toJSON` may hide its state, so it equals only itself: better two objects than one lost.
+// An instance with no `toJSON` may hide its state, so it equals only itself. Merging unequal ones would lose data.
 function comparable(_: string, part: unknown): unknown {
   if (typeof part === 'bigint') return `\0${part}`
   if (typeof part !== 'object' || part === null || Array.isArray(part)) return part
-  if ([Object.prototype, null].includes(Object.getPrototypeOf(part) as object | null)) return part
+  const prototype: unknown = Object.getPrototypeOf(part)
+  if (prototype === Object.prototype || prototype === null) return part
   if (!identities.has(part)) identities.set(part, identityCount++)
   return `\0#${identities.get(part)}`
 }
