@@ -182,7 +182,7 @@ test('a pool with no free client in time says so', () =>
   withPool({ max: 2, connectionTimeoutMillis: 1000 }, async (pool, db) => {
     const clients = [await pool.connect(), await pool.connect()]
     const error = leftOf(await db.update('select 1')())
-    assertHas(error, { code: 'QUEUE_TIMEOUT', message: /the pool had no free client/ })
+    assertHas(error, { code: 'CONNECT_TIMEOUT', message: /the pool had no free client/ })
     assert.doesNotMatch(r.draw(error), /server is running/)
     clients.forEach((client) => client.release())
   }))

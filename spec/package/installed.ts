@@ -33,11 +33,7 @@ const tarball = join(tools.folder, filename)
 test.before(() => {
   tools.install(...Object.entries(COMPILERS).map(([alias, version]) => `${alias}@npm:typescript@${version}`))
   withoutPg.install(tarball, ...BASE)
-  withPg.install(
-    tarball,
-    ...BASE,
-    ...asDeveloped('pg', '@types/pg', 'pg-copy-streams', 'zod', 'valibot', 'arktype'),
-  )
+  withPg.install(tarball, ...BASE, ...asDeveloped('pg', '@types/pg', 'zod', 'valibot', 'arktype'))
   console.log(`Node ${process.version}, pg ${withPg.versionOf('pg')}`)
   console.log(`TypeScript ${Object.keys(COMPILERS).map(tools.versionOf).join(', ')}`)
 })
@@ -59,9 +55,7 @@ test('publint and attw pass', () => {
 })
 
 test('rowfold does not bring pg or its companions along', () => {
-  const present = ['rowfold', 'pg', '@types/pg', 'pg-copy-streams'].filter((name) =>
-    existsSync(withoutPg.pathOf(name)),
-  )
+  const present = ['rowfold', 'pg', '@types/pg'].filter((name) => existsSync(withoutPg.pathOf(name)))
   assert.deepEqual(present, ['rowfold'])
 })
 
@@ -106,16 +100,11 @@ for (const [alias, version] of Object.entries(COMPILERS)) {
   })
 }
 
-test('the lowest pg of the peer range works, and a bulk write names the package that it lacks', () => {
+test('the lowest pg of the peer range works', () => {
   const lowest = manifest.peerDependencies.pg.replace('^', '')
   const project = consumer()
   project.install('--save-exact', tarball, ...BASE, `pg@${lowest}`, ...asDeveloped('@types/pg'))
   project.compile(TSC, ...QUICK, ...PG_JOB)
-  const output = project.outputOf('pg-job')
-  assert.ok(output.startsWith(PRODUCT), output)
-  assert.match(output, /run npm install pg-copy-streams\b.*\n1n\n$/s)
-
-  project.install('pg-copy-streams')
   assert.equal(project.versionOf('pg'), lowest)
   assert.equal(project.outputOf('pg-job'), PRODUCT_AND_COUNT)
 })

@@ -12,7 +12,6 @@ async function main() {
   await db.insert(Products, { id: 9007199254740993n, name: 'kettle' })
   console.log(await db.queryForList('select * from products', Products.mapper))
 
-  // Only a bulk write needs pg-copy-streams.
   const bolts = [1n, 2n].map((id) => ({ id, name: 'bolt' }))
   await db.insertAll(Products, bolts).catch((error: unknown) => {
     if (!(error instanceof RowfoldError)) throw error

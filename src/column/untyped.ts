@@ -2,6 +2,7 @@ import { areEqual } from '../base/equality.js'
 import { isDate } from '../base/kinds.js'
 import { inThisRealm } from '../base/realms.js'
 import { Refusal, Thrown, WRONG_KIND } from '../error/refusal.js'
+import { replaceEach } from '../base/replace.js'
 import { isStorable } from '../base/strings.js'
 import {
   columnType,
@@ -93,7 +94,7 @@ export function jsonOf(value: unknown): string | Refusal {
     const text = JSON.stringify(value) as string | undefined
     if (text === undefined) return NOT_JSON
     // Without its escaped backslashes, the text has a backslash only where an escape starts.
-    return UNSTORABLE_ESCAPE.test(text.replaceAll('\\\\', '')) ? NOT_STORABLE : text
+    return UNSTORABLE_ESCAPE.test(replaceEach(text, /\\\\/g, () => '')) ? NOT_STORABLE : text
   } catch {
     return NOT_JSON
   }

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util'
 import { isError } from '../base/kinds.js'
 import { MOST_FAULTS, type DbError, type MappingError, type Path, type QueryFailed } from './errors.js'
+import { POOL_IS_BUSY } from './failure.js'
 
 const LONGEST_VALUE = 120
 const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ETIMEDOUT|CONNECT_TIMEOUT)$/
@@ -77,12 +78,13 @@ function shorten(value: unknown): string {
 
 function drawQueryFailure(error: QueryFailed, showsValues: boolean): string {
   const { position, hint, detail } = Object(error.cause) as Partial<Record<string, string>>
+  const isUnreachable = UNREACHABLE.test(error.code) && !error.message.startsWith(POOL_IS_BUSY)
   const lines = [
     `QueryFailed (${error.code}): ${error.message}`,
     position && `at character ${position} of the query`,
     hint && `hint: ${hint}`,
     showsValues && detail && `detail: ${shorten(detail)}`,
-    UNREACHABLE.test(error.code) && 'check that the server is running, and the host and port in its URL',
+    isUnreachable && 'check that the server is running, and the host and port in its URL',
   ]
   return lines.filter(Boolean).join('\n  ')
 }

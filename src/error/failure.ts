@@ -9,6 +9,9 @@ interface Thrown {
   readonly errors?: readonly Thrown[]
 }
 
+/** Starts the message of a `CONNECT_TIMEOUT` that is no fault of the server. */
+export const POOL_IS_BUSY = 'the pool had no free client'
+
 /** What was thrown, as a `QueryFailed`. `known` holds what a driver can say better than the error itself. */
 export function queryFailed(
   cause: unknown,

@@ -8,6 +8,7 @@ import { MOST_BAD_ITEMS } from '../error/errors.js'
 import { ELEMENT } from '../error/place.js'
 import { JSON_DEPTH_LIMIT, parseJson } from '../json/json.js'
 import { Refusal, Thrown, WRONG_KIND } from '../error/refusal.js'
+import { replaceEach } from '../base/replace.js'
 import { isStorable } from '../base/strings.js'
 import { printValue } from '../text/value.js'
 import type { Container, Node } from '../tree/node.js'
@@ -193,6 +194,8 @@ function printUntyped(value: unknown, scope: Scope, state: WriteState): string |
 /** Whether the texts of inner arrays have one shape, which is not empty. */
 function areAlike(texts: readonly string[]): boolean {
   // With a dot for each element, only braces and delimiters are left to differ.
-  const shapes = texts.map((text) => text.replace(/\\[^]/g, '').replace(/"[^"]*"|NULL/g, '.'))
+  const shapes = texts
+    .map((text) => replaceEach(text, /\\[^]/g, () => ''))
+    .map((unescaped) => replaceEach(unescaped, /"[^"]*"|NULL/g, () => '.'))
   return shapes.every((shape) => shape === shapes[0] && shape.startsWith('{') && shape !== '{}')
 }

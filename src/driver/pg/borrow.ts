@@ -1,6 +1,6 @@
 // Borrows a client from a pool of node-postgres.
 import type { QueryFailed } from '../../error/errors.js'
-import { aborted, queryFailed } from '../../error/failure.js'
+import { POOL_IS_BUSY, aborted, queryFailed } from '../../error/failure.js'
 import type { Abort } from '../abort.js'
 import { checkClient } from './check.js'
 import { connectionOf, type Connection } from './connection.js'
@@ -41,8 +41,8 @@ function notLent({ ending, options }: Pool, cause: PgError): QueryFailed {
   if (cause.code !== undefined) return queryFailed(cause)
   if (ending) return queryFailed(cause, { code: 'CONNECTION_ENDED' })
   if (cause.message === 'timeout exceeded when trying to connect') {
-    const message = `the pool had no free client within its connectionTimeoutMillis; its max is ${options.max}`
-    return queryFailed(cause, { code: 'QUEUE_TIMEOUT', message })
+    const message = `${POOL_IS_BUSY} within its connectionTimeoutMillis; its max is ${options.max}`
+    return queryFailed(cause, { code: 'CONNECT_TIMEOUT', message })
   }
   if (/timeout/.test(cause.message)) return queryFailed(cause, { code: 'CONNECT_TIMEOUT' })
   return queryFailed(cause, /terminated/.test(cause.message) ? { code: 'CONNECTION_CLOSED' } : {})

@@ -1,5 +1,6 @@
 // Turns cells into keys that `===` compares by value.
 import { Buffer } from 'node:buffer'
+import { isBytes, isPlainObject } from '../../base/kinds.js'
 import { createHash } from 'node:crypto'
 import { canonicalNumber } from '../../text/digits.js'
 import { JsonContainer, parseJson } from '../../json/json.js'
@@ -76,7 +77,7 @@ function keyOfValue(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value ?? null
   if (value instanceof JsonNumber) return keyOfNumber(value.text)
   if (value instanceof JsonContainer) return `\0${value.text}`
-  if (value instanceof Uint8Array) return `\0${Buffer.from(value).toString('hex')}`
+  if (isBytes(value)) return `\0${Buffer.from(value).toString('hex')}`
   return `\0${JSON.stringify(value, comparable)}`
 }
 
@@ -87,8 +88,7 @@ let identityCount = 0
 function comparable(_: string, part: unknown): unknown {
   if (typeof part === 'bigint') return `\0${part}`
   if (typeof part !== 'object' || part === null || Array.isArray(part)) return part
-  const prototype: unknown = Object.getPrototypeOf(part)
-  if (prototype === Object.prototype || prototype === null) return part
+  if (isPlainObject(part)) return part
   if (!identities.has(part)) identities.set(part, identityCount++)
   return `\0#${identities.get(part)}`
 }
