@@ -1,34 +1,21 @@
-// Asks the server what a table's columns can hold, and how the table may be loaded.
+// Asks the server what a table's columns can hold, and how the table may be written.
 import { createHash } from 'node:crypto'
-import type { TargetColumn } from '../column/column-type.js'
-import { sqlTypeOf } from '../column/sql-types.js'
 import { ExactText, type ResultColumn } from '../driver/driver.js'
 import type { QueryFailed } from '../error/errors.js'
 import { ownFailure, withRemark } from '../error/failure.js'
 import type { Layout } from '../read/bound.js'
-import { elementParser } from '../read/containers/cells.js'
+import type { DriverTraits } from '../session/gateway.js'
+import { ask } from '../session/send.js'
+import type { Context } from '../session/session.js'
+import { quoteText } from '../text/quote.js'
 import { describeColumns } from './columns.js'
 import { plainLayout } from './layout.js'
-import { ask } from '../session/send.js'
-import type { DriverTraits } from '../session/gateway.js'
-import type { Context } from '../session/session.js'
-import { quoteName, quoteText } from '../text/quote.js'
-import { FACTS, versionsOf, type Facts } from './table-facts.js'
+import { columnOf, type TableColumn } from './table-columns.js'
+import { FACTS, hasNoColumnAfter, versionsOf, type Facts } from './table-facts.js'
+import { indexesOf, type Index } from './table-indexes.js'
 
-/** A table's column. */
-export interface TableColumn {
-  readonly name: string
-  readonly sqlName: string
-  readonly target: TargetColumn
-  /** An insert must give it a value. */
-  readonly isRequired: boolean
-  /** An insert that gives it no value stores NULL. */
-  readonly defaultsToNull: boolean
-  /** The server makes its value, and takes none. */
-  readonly isGenerated: boolean
-  /** Two of its values are equal only if their texts are. */
-  readonly comparesAsText: boolean
-}
+/** What a statement does to a row. */
+export type Event = 'insert' | 'update' | 'delete'
 
 /** A table as the catalog showed it at one time. */
 export interface Description {
@@ -37,22 +24,41 @@ export interface Description {
   /** A short form of `facts`, for the text of a statement. */
   readonly version: string
   readonly columns: readonly TableColumn[]
-  /** The columns of `select *`. */
+  /** The columns of `select *`, as the driver gives them and as a mapper is bound to them. */
+  readonly results: readonly ResultColumn[]
   readonly layout: Layout
+  /** The name of its row type, as SQL. */
+  readonly rowType: string
   /** SQL that is true while no column has been added, changed, renamed or dropped. */
   readonly guard: string
-  /** `COPY` stores what `insert` would. */
-  readonly allowsCopy: boolean
-  /** One statement for many rows stores what a statement for each would. */
-  readonly allowsManyRows: boolean
-  readonly hasTriggers: boolean
+  /** A view or a foreign table has none that rowfold can see. */
+  readonly indexes: readonly Index[] | undefined
+  /** Its indexes cover all its rows. They do not cover those of a child by inheritance. */
+  readonly isIndexedWhole: boolean
+  /** A partition has a unique index or an exclusion constraint that is not among `indexes`. */
+  readonly hasOwnPartitionIndexes: boolean
+  /**
+   * For this event, it is known to be a plain table: nothing but its constraints stands between a statement and its
+   * rows, and those judge a row in the same way whether it comes alone or with others.
+   */
+  readonly isPlain: Readonly<Record<Event, boolean>>
+  /** A trigger may skip the row, or store it elsewhere. */
+  readonly maySkip: Readonly<Record<Event, boolean>>
+  /** A trigger, a rule or the table behind a view may fill a column that a new row lacks. */
+  readonly mayFill: boolean
+  /** Its rows can be locked with `for update`. */
+  readonly isLockable: boolean
+  /** It has rules, which keep a write from standing in a `with` clause. */
+  readonly hasRules: boolean
+  /** A policy may hide a row from a write, although `select` finds it. */
+  readonly hasPolicies: boolean
 }
 
-/** The bits of `tgtype` for a trigger that runs before each row. Such a one sees the rows before it, as it would one by one. */
-const BEFORE_ROW = 0b11
+/** The bits of `tgtype`. */
+const TRIGGER = { eachRow: 1, before: 2, insert: 4, delete: 8, update: 16, instead: 64 }
 
 const MOST_ATTEMPTS = 3
-/** Before it, `has_column_privilege` cannot show that a column was added. */
+/** Before it, the guard cannot ask for a column that may not exist. */
 const OLDEST_SERVER = 140000
 
 const tooOld = (): QueryFailed =>
@@ -96,17 +102,28 @@ export async function describeTable(
 const namesOf = (columns: readonly { name: string }[]): string =>
   `{${columns.map(({ name }) => `${JSON.stringify(name)}:null`).join()}}`
 
-// A change that could lose data rewrites the table into a new file. All of these functions answer from the server's
-// cache. Only for a view or a partitioned table, which has no file, must the catalog be read.
-function guardOf(sqlName: string, { fileNode, versions, lastNumber, rowType, columns }: Facts): string {
+// A change that could lose data rewrites the table into a new file, and these functions answer from the server's
+// cache. Only for a view or a partitioned table, which has no file of its own, must the catalog be read too.
+function guardOf(sqlName: string, { kind, file, versions, lastNumber, rowType, columns }: Facts): string {
   const table = `${quoteText(sqlName)}::regclass`
-  return [
-    fileNode === null
-      ? `${versionsOf(table)} = ${quoteText(versions)}`
-      : `pg_catalog.pg_relation_filenode(${table}) = ${fileNode}`,
-    `pg_catalog.has_column_privilege(${table}::oid, ${lastNumber + 1}::int2, 'select') is null`,
+  const hasOwnFile = file !== null && kind !== 'p'
+  const conditions = [
+    !hasOwnFile && `${versionsOf(table)} = ${quoteText(versions)}`,
+    file && `pg_catalog.pg_relation_filenode(${hasOwnFile ? table : `${file.tableId}::oid`}) = ${file.node}`,
+    hasNoColumnAfter(table, String(lastNumber)),
     `pg_catalog.row_to_json(row((null::${rowType}).*)::${rowType})::text = ${quoteText(namesOf(columns))}`,
-  ].join(' and ')
+  ]
+  return conditions.filter(Boolean).join(' and ')
+}
+
+/** SQL that is true while a table has no trigger that could skip the deletion of a row. */
+export function deletesAtOnce(sqlName: string): string {
+  const bits = TRIGGER.eachRow | TRIGGER.before | TRIGGER.delete
+  return `not exists (select from pg_catalog.pg_trigger where tgrelid = ${quoteText(sqlName)}::regclass and tgtype & ${bits} = ${bits})`
+}
+
+function forEachEvent(holds: (event: Event) => boolean): Record<Event, boolean> {
+  return { insert: holds('insert'), update: holds('update'), delete: holds('delete') }
 }
 
 function descriptionOf(
@@ -116,74 +133,33 @@ function descriptionOf(
   results: readonly ResultColumn[],
   driver: DriverTraits,
 ): Description {
-  const [isTable, isPartitioned] = [facts.kind === 'r', facts.kind === 'p']
-  const allowsManyRows =
-    (isTable || isPartitioned) &&
-    !facts.rules &&
-    !facts.hasStableFunction &&
-    facts.triggers.every((type) => (type & BEFORE_ROW) === BEFORE_ROW)
+  const { kind, reachedKinds, triggers, hasRules, hasPolicies } = facts
+  const isStored = (each: string): boolean => each === 'r' || each === 'p'
+  const isPartitioned = kind === 'p'
+  const hasOnlyConstraints = reachedKinds.every(isStored) && !hasRules && !hasPolicies && !facts.seesOtherRows
+  // An update that moves a row to another partition deletes and inserts it.
+  const triggersOn = (event: Event): readonly number[] =>
+    isPartitioned && event === 'update' ? triggers : triggers.filter((type) => type & TRIGGER[event])
+  const skips = (type: number): boolean =>
+    (type & TRIGGER.eachRow) !== 0 && (type & (TRIGGER.before | TRIGGER.instead)) !== 0
+  const maySkip = forEachEvent((event) => triggersOn(event).some(skips))
+  const types = new Map(facts.types.map((type) => [type.id, type]))
   return {
     facts: text,
     version: createHash('sha256').update(text).digest('hex').slice(0, 16),
-    columns: facts.columns.map((column, index) =>
-      columnOf(column, results[index] as ResultColumn, facts, driver),
-    ),
+    columns: facts.columns.map((column, at) => columnOf(column, results[at] as ResultColumn, types, driver)),
+    results,
     layout: plainLayout(results),
+    rowType: facts.rowType,
     guard: guardOf(sqlName, facts),
-    allowsCopy: allowsManyRows && !facts.rowSecurity,
-    allowsManyRows,
-    hasTriggers: facts.triggers.length > 0 || facts.kind === 'v' || facts.rules,
-  }
-}
-
-const COMPARED_AS_TEXT = ['int2', 'int4', 'int8', 'uuid', 'text', 'varchar', 'bool']
-
-function columnOf(
-  column: Facts['columns'][number],
-  { parse }: ResultColumn,
-  { types }: Facts,
-  driver: DriverTraits,
-): TableColumn {
-  const targetOf = (
-    id: number,
-    modifier: number,
-    parse: TargetColumn['parse'],
-    cast?: string,
-  ): TargetColumn => {
-    const type = types.find((each) => each.id === id) as Facts['types'][number]
-    if (type.base !== 0) return targetOf(type.base, type.modifier, parse, cast ?? type.cast)
-    const sqlType = sqlTypeOf(id)
-    const [isEnum, isString] = [type.category === 'E', type.category === 'S']
-    const isArray = type.category === 'A' && type.element !== 0
-    return {
-      type: sqlType,
-      parse,
-      modifier,
-      cast: isEnum || isString ? undefined : (cast ?? type.cast),
-      labels: isEnum ? type.labels : undefined,
-      element: isArray
-        ? targetOf(
-            type.element,
-            modifier,
-            elementParser(parse),
-            cast?.endsWith('[]') ? cast.slice(0, -2) : undefined,
-          )
-        : undefined,
-      delimiter: type.delimiter,
-      serialize: (value) => driver.serialize(value, id),
-    }
-  }
-  const target = targetOf(column.type, column.modifier, parse, column.cast)
-  const { name, notNull, hasDefault, generated, deterministic } = column
-  const comparesAsText =
-    deterministic && (target.labels !== undefined || COMPARED_AS_TEXT.includes(target.type.name))
-  return {
-    name,
-    sqlName: quoteName(name),
-    target,
-    isRequired: notNull && !hasDefault,
-    defaultsToNull: !notNull && !hasDefault,
-    isGenerated: generated,
-    comparesAsText,
+    indexes: isStored(kind) ? indexesOf(facts) : undefined,
+    isIndexedWhole: isPartitioned || reachedKinds.length === 1,
+    hasOwnPartitionIndexes: facts.hasOwnPartitionIndexes,
+    isPlain: forEachEvent((event) => hasOnlyConstraints && triggersOn(event).length === 0),
+    maySkip,
+    mayFill: triggersOn('insert').length > 0 || kind === 'v' || hasRules,
+    isLockable: isStored(kind) || (kind === 'v' && facts.isUpdatable && !hasRules),
+    hasRules,
+    hasPolicies,
   }
 }

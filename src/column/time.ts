@@ -21,7 +21,7 @@ const TOO_FINE = new Refusal('a time finer than a microsecond', 'use string')
 const AMBIGUOUS_DAY = new Refusal('a Date, whose day depends on the driver', 'select the date as text')
 const OTHER_FORM = new Refusal(
   'ISO text that would read back in another form',
-  'write it in UTC with six fraction digits and a Z, or use timestamp',
+  'write it in UTC with a Z, as toISOString does, or use timestamp',
 )
 const NOT_A_DAY = new Refusal('text that is not a day in the form YYYY-MM-DD', 'a date has no time of day')
 
@@ -96,9 +96,18 @@ function isoFromText(text: string, malformed: Refusal): string | Refusal {
   return Number.isInteger(moment.micros) ? formatMoment(moment) : TOO_FINE
 }
 
+/** Zeros at the end of a fraction, as after that of `toISOString`, change neither the time nor its zone. */
+function withSixDigits(iso: string): string {
+  return iso.replace(
+    /(?<=:\d\d:\d\d)(?:\.(\d{1,5}))?Z$/,
+    (_, digits: string = '') => `.${digits.padEnd(6, '0')}Z`,
+  )
+}
+
 function canonicalIso(value: unknown, isStored: boolean): string | Refusal {
   const iso = typeof value === 'string' ? isoFromText(value, NOT_ISO) : WRONG_KIND
-  return isStored && typeof iso === 'string' && iso !== value ? OTHER_FORM : iso
+  const isKept = typeof iso !== 'string' || iso === withSixDigits(value as string)
+  return isStored && !isKept ? OTHER_FORM : iso
 }
 
 /** The columns of `timestamp`, as ISO text in UTC with microseconds. `infinity` and `-infinity` pass. */

@@ -4,7 +4,7 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { DbError } from '../error/errors.js'
 import type { Mapper } from '../mapper/mapper.js'
 import type { TransactionOptions } from '../session/transaction.js'
-import type { Changes, New, On, Rows, Table, Where } from '../table/table.js'
+import type { Changes, Insert, New, On, Patch, Rows, Table, Upsert, Where } from '../table/table.js'
 import type { Query, QueryArgs } from './arguments.js'
 
 type Checked = [...Query, mapper: Mapper<unknown>] | [table: Table<unknown, unknown, unknown, unknown>]
@@ -38,31 +38,59 @@ export interface Database {
   update(...args: Query): TaskEither<DbError, number>
   /** One count for each set of values. The statements are pipelined, and all or none take effect. */
   batchUpdate(text: string, parameters: Iterable<readonly unknown[]>): TaskEither<DbError, number[]>
+  /** The one row that matches all of `where`. Several are an `IncorrectResultSize`. */
+  find<A, K, G, O>(table: Table<A, K, G, O>, where: NoInfer<Where<A, K>>): TaskEither<DbError, Option<A>>
   /** Stores a value, and gives the stored row with its generated properties. */
   insert<A, K, G, O>(table: Table<A, K, G, O>, value: NoInfer<New<A, G, O>>): TaskEither<DbError, A>
-  /** Stores all values or none, from any iterable and in bounded memory, and gives their number. */
-  insertAll<A, K, G, O>(
-    table: Table<A, K, G, O>,
-    values: Rows<NoInfer<New<A, G, O>>>,
-  ): TaskEither<DbError, number>
-  /** `insert`, but where a row has the same `on` properties, or else the same key, it sets that row's given columns. */
-  upsert<A, K, G, O>(
+  /** `insert`, unless a row has the same `on` properties, or else conflicts in any unique index. That row is left alone. */
+  insertIfAbsent<A, K, G, O>(
     table: Table<A, K, G, O>,
     value: NoInfer<New<A, G, O>>,
     options?: NoInfer<On<A>>,
-  ): TaskEither<DbError, A>
-  /** `upsert` for all values or none. Of two values with one key, the last is kept. */
-  upsertAll<A, K, G, O>(
+  ): TaskEither<DbError, Option<A>>
+  /** `insert`, but where a row has the same `on` properties, or else the same key, it sets that row's other given columns, or those in `update`. */
+  upsert<A, K, G, O>(
     table: Table<A, K, G, O>,
-    values: Rows<NoInfer<New<A, G, O>>>,
-    options?: NoInfer<On<A>>,
-  ): TaskEither<DbError, number>
+    value: NoInfer<New<A, G, O>>,
+    options?: NoInfer<Upsert<A>>,
+  ): TaskEither<DbError, A>
   /** Sets the properties that are not `undefined` in the one row that matches all of `where`, and gives that row. */
   patch<A, K, G, O>(
     table: Table<A, K, G, O>,
     where: NoInfer<Where<A, K>>,
     changes: NoInfer<Changes<A, G>>,
   ): TaskEither<DbError, Option<A>>
+  /** Deletes the one row that matches all of `where`, and gives it. Of several, none is deleted. */
+  delete<A, K, G, O>(table: Table<A, K, G, O>, where: NoInfer<Where<A, K>>): TaskEither<DbError, Option<A>>
+  /** Stores all values or none, from any iterable and in bounded memory, and gives the number of new rows. */
+  insertAll<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<New<A, G, O>>>,
+    options?: NoInfer<Insert<A>>,
+  ): TaskEither<DbError, number>
+  /** `insertAll`, which gives the new rows in the order of their values. */
+  insertAllReturning<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<New<A, G, O>>>,
+    options?: NoInfer<Insert<A>>,
+  ): TaskEither<DbError, A[]>
+  /** `upsert` for all values or none. Of two values with one key, the last is kept. */
+  upsertAll<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<New<A, G, O>>>,
+    options?: NoInfer<Upsert<A>>,
+  ): TaskEither<DbError, number>
+  /** `upsertAll`, which gives the stored row for each value. */
+  upsertAllReturning<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<New<A, G, O>>>,
+    options?: NoInfer<Upsert<A>>,
+  ): TaskEither<DbError, A[]>
+  /** `patch` for all values or none, each found by its key. It gives the number of values that found their row. */
+  patchAll<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<Patch<A, K, G>>>,
+  ): TaskEither<DbError, number>
   /**
    * Commits on `Right`. Rolls back on `Left`, on a throw and after any failed statement. Nested, it is a
    * savepoint, and until it ends any other use of the enclosing `tx` is a `QueryFailed`.
@@ -111,28 +139,56 @@ export interface PromiseDatabase {
   update(...args: Query): Promise<number>
   /** One count for each set of values. The statements are pipelined, and all or none take effect. */
   batchUpdate(text: string, parameters: Iterable<readonly unknown[]>): Promise<number[]>
+  /** The one row that matches all of `where`. Several are an `IncorrectResultSize`. */
+  find<A, K, G, O>(table: Table<A, K, G, O>, where: NoInfer<Where<A, K>>): Promise<A | undefined>
   /** Stores a value, and gives the stored row with its generated properties. */
   insert<A, K, G, O>(table: Table<A, K, G, O>, value: NoInfer<New<A, G, O>>): Promise<A>
-  /** Stores all values or none, from any iterable and in bounded memory, and gives their number. */
-  insertAll<A, K, G, O>(table: Table<A, K, G, O>, values: Rows<NoInfer<New<A, G, O>>>): Promise<number>
-  /** `insert`, but where a row has the same `on` properties, or else the same key, it sets that row's given columns. */
-  upsert<A, K, G, O>(
+  /** `insert`, unless a row has the same `on` properties, or else conflicts in any unique index. That row is left alone. */
+  insertIfAbsent<A, K, G, O>(
     table: Table<A, K, G, O>,
     value: NoInfer<New<A, G, O>>,
     options?: NoInfer<On<A>>,
-  ): Promise<A>
-  /** `upsert` for all values or none. Of two values with one key, the last is kept. */
-  upsertAll<A, K, G, O>(
+  ): Promise<A | undefined>
+  /** `insert`, but where a row has the same `on` properties, or else the same key, it sets that row's other given columns, or those in `update`. */
+  upsert<A, K, G, O>(
     table: Table<A, K, G, O>,
-    values: Rows<NoInfer<New<A, G, O>>>,
-    options?: NoInfer<On<A>>,
-  ): Promise<number>
+    value: NoInfer<New<A, G, O>>,
+    options?: NoInfer<Upsert<A>>,
+  ): Promise<A>
   /** Sets the properties that are not `undefined` in the one row that matches all of `where`, and gives that row. */
   patch<A, K, G, O>(
     table: Table<A, K, G, O>,
     where: NoInfer<Where<A, K>>,
     changes: NoInfer<Changes<A, G>>,
   ): Promise<A | undefined>
+  /** Deletes the one row that matches all of `where`, and gives it. Of several, none is deleted. */
+  delete<A, K, G, O>(table: Table<A, K, G, O>, where: NoInfer<Where<A, K>>): Promise<A | undefined>
+  /** Stores all values or none, from any iterable and in bounded memory, and gives the number of new rows. */
+  insertAll<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<New<A, G, O>>>,
+    options?: NoInfer<Insert<A>>,
+  ): Promise<number>
+  /** `insertAll`, which gives the new rows in the order of their values. */
+  insertAllReturning<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<New<A, G, O>>>,
+    options?: NoInfer<Insert<A>>,
+  ): Promise<A[]>
+  /** `upsert` for all values or none. Of two values with one key, the last is kept. */
+  upsertAll<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<New<A, G, O>>>,
+    options?: NoInfer<Upsert<A>>,
+  ): Promise<number>
+  /** `upsertAll`, which gives the stored row for each value. */
+  upsertAllReturning<A, K, G, O>(
+    table: Table<A, K, G, O>,
+    values: Rows<NoInfer<New<A, G, O>>>,
+    options?: NoInfer<Upsert<A>>,
+  ): Promise<A[]>
+  /** `patch` for all values or none, each found by its key. It gives the number of values that found their row. */
+  patchAll<A, K, G, O>(table: Table<A, K, G, O>, values: Rows<NoInfer<Patch<A, K, G>>>): Promise<number>
   /** Commits when the work resolves. Rolls back and rethrows when it rejects. Nested, it is a savepoint. */
   transaction<A>(work: (tx: PromiseDatabase) => Promise<A>, options?: TransactionOptions): Promise<A>
   /** The same database. An abort cancels its queries with the code `57014`. */

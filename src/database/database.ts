@@ -5,18 +5,15 @@ import { none, some, type Option } from 'fp-ts/lib/Option.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import { markOf } from '../base/copies.js'
 import { abortOf, earlierOf } from '../driver/abort.js'
-import type { DbError, QueryFailed } from '../error/errors.js'
+import type { QueryFailed } from '../error/errors.js'
 import { badArgument } from '../error/failure.js'
-import { runIfAllowed, Session, type Context } from '../session/session.js'
+import { Session } from '../session/session.js'
 import { transact } from '../session/transaction.js'
-import { checkTable, flawOfTable } from '../table/bound-table.js'
-import { bulkOf } from '../table/bulk.js'
-import { insertOf, patchRow } from '../table/single.js'
-import { TableSpec } from '../table/table.js'
 import type { Database, PromiseDatabase } from './api.js'
-import { observed, type Observed, type QueryEvent } from './observer.js'
+import { observed, type Observed } from './observer.js'
 import { promisesOf } from './promises.js'
 import { batchUpdate, check, list, listOrElse, stream, update } from './queries.js'
+import { BULK, bulk, checkOfTable, insertIfAbsent, insertOne, matchOne, patchOne } from './tables.js'
 
 const first = (values: never[]): never => values[0] as never
 const head = (values: never[]): Option<never> => (values.length === 0 ? none : some(first(values)))
@@ -41,29 +38,22 @@ export function databaseOn(context: Observed): Database {
     queryForObjectOrElseGet: (...args) => listOrElse(context, OBJECT_OR_ELSE, args),
     queryForStream: (...args) => stream(context, args),
     check: (...args) =>
-      markOf(args[0]) === 'a table'
-        ? onTable(context, 'check', args[0], (inside, spec) =>
-            runIfAllowed(inside, () => checkTable(inside, spec)),
-          )
-        : check(context, args),
+      markOf(args[0]) === 'a table' ? checkOfTable(context, args[0]) : check(context, args),
     update: (...args) => update(context, args),
     batchUpdate: (text, parameters) => batchUpdate(context, text, parameters),
-    insert: (table, value) =>
-      onTable(context, 'insert', table, (inside, spec) =>
-        runIfAllowed(inside, () => insertOf(inside, spec, value)),
-      ),
-    upsert: (table, value, options) =>
-      onTable(context, 'upsert', table, (inside, spec) =>
-        runIfAllowed(inside, () => insertOf(inside, spec, value, { options })),
-      ),
-    patch: (table, where, changes) =>
-      onTable(context, 'patch', table, (inside, spec) =>
-        runIfAllowed(inside, () => patchRow(inside, spec, where, changes)),
-      ),
-    insertAll: (table, values) =>
-      onTable(context, 'insertAll', table, (inside, spec) => bulkOf(inside, spec, values)),
-    upsertAll: (table, values, options) =>
-      onTable(context, 'upsertAll', table, (inside, spec) => bulkOf(inside, spec, values, { options })),
+    find: (table, where) => matchOne(context, 'find', table, where),
+    delete: (table, where) => matchOne(context, 'delete', table, where),
+    patch: (table, where, changes) => patchOne(context, table, where, changes),
+    insert: (table, value) => insertOne(context, 'insert', table, value),
+    upsert: (table, value, options) => insertOne(context, 'upsert', table, value, options),
+    insertIfAbsent: (table, value, options) => insertIfAbsent(context, table, value, options),
+    insertAll: (table, values, options) => bulk(context, BULK.insertAll, table, values, options),
+    upsertAll: (table, values, options) => bulk(context, BULK.upsertAll, table, values, options),
+    insertAllReturning: (table, values, options) =>
+      bulk(context, BULK.insertAllReturning, table, values, options),
+    upsertAllReturning: (table, values, options) =>
+      bulk(context, BULK.upsertAllReturning, table, values, options),
+    patchAll: (table, values) => bulk(context, BULK.patchAll, table, values),
     transaction: (work, options) =>
       observed(context, 'transaction', undefined, (outer) =>
         transact(outer, ({ session }) => runWork(work, databaseOn({ ...outer, session })), options ?? {}),
@@ -83,19 +73,6 @@ export function refusing(context: Observed, failure: QueryFailed): Observed {
   const session = new Session(context.session.gateway)
   session.hold(failure)
   return { ...context, session }
-}
-
-/** A task on a table. An ill-formed one is refused before anything is sent. */
-function onTable<A>(
-  context: Observed,
-  method: QueryEvent['method'],
-  table: unknown,
-  run: (context: Context, spec: TableSpec) => Promise<Either<DbError, A>>,
-): TaskEither<DbError, A> {
-  return observed(context, method, table, (inside) => {
-    const flaw = flawOfTable(table)
-    return flaw ? Promise.resolve(left(flaw)) : run(inside, table as TableSpec)
-  })
 }
 
 async function runWork<E, A>(

@@ -43,6 +43,12 @@ export function promisesOf(db: Database): PromiseDatabase {
     insertAll: (...args) => run(db.insertAll(...args)),
     upsert: (...args) => run(db.upsert(...args)),
     upsertAll: (...args) => run(db.upsertAll(...args)),
+    insertAllReturning: (...args) => run(db.insertAllReturning(...args)),
+    upsertAllReturning: (...args) => run(db.upsertAllReturning(...args)),
+    patchAll: (...args) => run(db.patchAll(...args)),
+    insertIfAbsent: async (...args) => toUndefined(await run(db.insertIfAbsent(...args))),
+    find: async (...args) => toUndefined(await run(db.find(...args))),
+    delete: async (...args) => toUndefined(await run(db.delete(...args))),
     patch: async (...args) => toUndefined(await run(db.patch(...args))),
     transaction: (work, options) => {
       const asTask = (tx: Database) => async () => {

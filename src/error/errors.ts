@@ -19,6 +19,8 @@ interface Located extends Failure {
   readonly column?: string
   /** Counted from 0. Absent when the result's columns are at fault. */
   readonly row?: number
+  /** Is set where a value that the caller passed is at fault, and not the stored data or the mapper. */
+  readonly phase?: 'write'
   /** The other faults of the same row, or of the same set of columns. */
   readonly also: readonly MappingError[]
 }

@@ -1,6 +1,6 @@
 // Statements that are sent for their effect.
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
-import type { Result, Statement } from '../driver/driver.js'
+import type { Receiver, Result, Statement } from '../driver/driver.js'
 import { copyError, type DbError, type QueryFailed } from '../error/errors.js'
 import { badArgument, copyUnsupported, isStale, queryFailed, withRemark } from '../error/failure.js'
 import { factsOf } from '../session/sql-facts.js'
@@ -65,7 +65,7 @@ export async function batchOf(
   }
   const remarkOn = (index: number): string => `in set ${index} of the values, counted from 0`
   const run = (): Promise<Either<QueryFailed, number[]>> =>
-    atomically(context, (inside) => sendAll(inside, statements, remarkOn))
+    atomically(context, (inside) => sendAll(inside, statements, { remarkOn }))
   let counts = await run()
   if (counts._tag === 'Left' && isStale(counts.left) && !context.session.isTransaction) counts = await run()
   if (counts._tag === 'Right') countRows(context, sumOf(counts.right))
@@ -79,11 +79,15 @@ const CHUNK = 1000
 export async function sendAll(
   context: Context,
   statements: readonly Statement[],
-  remarkOn?: (index: number) => string,
+  { remarkOn, receiver }: { remarkOn?: (index: number) => string; receiver?: Receiver | undefined },
 ): Promise<Either<QueryFailed, number[]>> {
   const counts: number[] = []
   for (let start = 0; start < statements.length; start += CHUNK) {
-    const answer = await context.session.gateway.batch(statements.slice(start, start + CHUNK), context.abort)
+    const answer = await context.session.gateway.batch(
+      statements.slice(start, start + CHUNK),
+      context.abort,
+      receiver,
+    )
     const index = start + (answer.failedAt ?? 0)
     const { error, results, failedAt } = conclude(context, statements[index] as Statement, answer)
     if (error) return left(failedAt === undefined || !remarkOn ? error : withRemark(error, remarkOn(index)))

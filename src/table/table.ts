@@ -30,8 +30,14 @@ export type New<A, G, O> = A | (Without<Properties<A>, G | O> & Some<Properties<
 export type Where<A, K> = Pick<Properties<A>, K & Name<A>> & Partial<Properties<A>>
 /** A whole value, or some of its properties. */
 export type Changes<A, G> = A | Some<Properties<A>, Exclude<PropertyName<A>, G>>
-/** The options of `upsert`. */
+/** The properties that identify the row which a new one conflicts with. */
 export type On<A> = { readonly on?: readonly Name<A>[] }
+/** The options of an upsert. `update` has the properties to set on a conflict. */
+export type Upsert<A> = On<A> & { readonly update?: readonly Name<A>[] }
+/** The options of a bulk insert. With `ifAbsent`, a row that conflicts is skipped. */
+export type Insert<A> = On<A> & { readonly ifAbsent?: boolean }
+/** The key of a row, with the properties to set. */
+export type Patch<A, K, G> = Pick<Properties<A>, K & Name<A>> & Changes<A, G>
 /** The values of a bulk write. */
 export type Rows<A> = Iterable<A> | AsyncIterable<A>
 
@@ -46,7 +52,7 @@ export type NewRow<T> = T extends Table<infer A, unknown, infer G, infer O> ? Ne
 interface Options<K, G, O> {
   /** With none, the `search_path` decides. */
   readonly schema?: string
-  /** The properties that `patch` must be given, and the default of `on`. */
+  /** The properties that `find`, `patch` and `delete` must be given, and the default of an upsert's `on`. */
   readonly key?: readonly K[]
   /** The properties that are read and never written. */
   readonly generated?: readonly G[]
@@ -60,6 +66,7 @@ const LISTS = ['key', 'generated', 'optional'] as const
 export class TableSpec {
   /** The quoted name, with its schema. */
   readonly sqlName: string = ''
+  readonly schema: string | undefined
   readonly key: readonly string[] = []
   readonly generated: readonly string[] = []
   readonly optional: readonly string[] = []
@@ -72,6 +79,7 @@ export class TableSpec {
     options: Options<string, string, string>,
   ) {
     this.flaw = flawIn(name, options)
+    this.schema = options.schema
     if (!this.flaw) {
       this.sqlName = [options.schema ?? [], name].flat().map(quoteName).join('.')
       for (const list of LISTS) this[list] = [...(options[list] ?? [])]

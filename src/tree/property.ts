@@ -1,5 +1,6 @@
 // Finds a property's value in an instance, whose class may keep it behind a getter or under another name.
 import { types } from 'node:util'
+import { entryOf } from '../base/entry-of.js'
 import { isPlainObject } from '../base/kinds.js'
 import { loosely } from '../base/suggest.js'
 
@@ -8,8 +9,7 @@ export type Getter = (instance: object) => unknown
 
 /** Looks at `getName()`, `isName()`, `name`, `_name`, and last at a field whose name matches loosely. */
 export function getterOf(name: string): Getter {
-  const capitalized = name.charAt(0).toUpperCase() + name.slice(1)
-  const methods = [`get${capitalized}`, `is${capitalized}`]
+  const methods = getterNamesOf(name)
   const members = [...methods, name, `_${name}`]
 
   return (instance) => {
@@ -30,6 +30,34 @@ export function getterOf(name: string): Getter {
     if (value === undefined && failure) throw failure.cause
     return value
   }
+}
+
+function getterNamesOf(name: string): string[] {
+  const capitalized = name.charAt(0).toUpperCase() + name.slice(1)
+  return [`get${capitalized}`, `is${capitalized}`]
+}
+
+const privateFields = new WeakMap<object, readonly string[]>()
+
+/** Whether an instance's class has a field such as `#name`, and nothing that reads it. Only its source shows that. */
+export function hasOnlyPrivateField(instance: object, name: string): boolean {
+  if (isPlainObject(instance) || getterNamesOf(name).some((method) => method in instance)) return false
+  let isPrivate = false
+  for (let owner: object | null = instance; owner; owner = Reflect.getPrototypeOf(owner)) {
+    const member = Reflect.getOwnPropertyDescriptor(owner, name)
+    if (member && (member.get || ('value' in member && typeof member.value !== 'function'))) return false
+    const target: unknown = Reflect.getOwnPropertyDescriptor(owner, 'constructor')?.value
+    if (typeof target === 'function') isPrivate ||= privateFieldsOf(target).includes(name)
+  }
+  return isPrivate
+}
+
+function privateFieldsOf(target: object): readonly string[] {
+  return entryOf(
+    privateFields,
+    target,
+    () => Function.prototype.toString.call(target).match(/(?<=\.#_?)[\p{L}$][\p{L}\d_$]*/gu) ?? [],
+  )
 }
 
 function callGetter(instance: object, member: string): unknown {

@@ -2,7 +2,7 @@
 import { copyError, type MappingError } from '../error/errors.js'
 import { findingsOf, type Refused } from '../error/findings.js'
 import { aKind, kindOf } from '../base/kinds.js'
-import { ELEMENT, placed, recordFaults, type Details } from '../error/place.js'
+import { ELEMENT, placed, recordFaults, thrownAt, type Details } from '../error/place.js'
 import type { Refusal } from '../error/refusal.js'
 import { slotless, type Scope, type Writer, type WriteState } from './writer.js'
 
@@ -49,8 +49,16 @@ export function refusalAt(
   const findings = findingsOf(refusal, { subject: subjectOf(scope, column), expected, value, describe })
   return findings.map(({ path, details }) => {
     const isOfMapper = details._tag === 'InvalidMapper'
-    return faultAt({ ...scope, path: [...scope.path, ...path] }, isOfMapper ? undefined : column, details)
+    const inner = { ...scope, path: [...scope.path, ...path] }
+    return isOfMapper ? faultAt(inner, undefined, details) : ofValue(faultAt(inner, column, details))
   })
+}
+
+const ofValue = (fault: MappingError): MappingError => copyError(fault, { phase: 'write' } as const)
+
+/** What no writer caught: a getter or an iterator of the value threw, or the value nests too deeply. */
+export function thrownByValue(row: number, cause: unknown): MappingError {
+  return ofValue(thrownAt(row, cause))
 }
 
 function subjectOf({ outerColumn }: Scope, column: string | undefined): string {

@@ -3,10 +3,11 @@ import { isOfOtherCopy, mark, twoCopies } from '../base/copies.js'
 import { firstOf, type MappingError } from '../error/errors.js'
 import { flawAt, flawsOf } from '../tree/flaws.js'
 import { isPlainObject } from '../base/kinds.js'
-import { errorOfColumns, thrownAt } from '../error/place.js'
+import { errorOfColumns } from '../error/place.js'
 import type { Node } from '../tree/node.js'
 import { propertiesOf } from '../tree/questions.js'
 import { writePlanOf, type WritePlan } from './bind.js'
+import { thrownByValue } from './faults.js'
 import { startWriting, type Cell, type Destination, type Policy } from './writer.js'
 
 /** A parameter's cell, or why it has none. */
@@ -75,7 +76,7 @@ function written(
   try {
     plan.writer.write(value, cells, state)
   } catch (cause) {
-    state.faults.push(thrownAt(0, cause))
+    state.faults.push(thrownByValue(0, cause))
   }
   return { plan, cells, faults: state.faults }
 }

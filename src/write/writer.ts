@@ -95,6 +95,8 @@ export interface Writer {
   readonly keyOf?: ((cells: readonly Cell[]) => string | null | undefined) | undefined
   /** The slots of each property. */
   readonly properties?: ReadonlyMap<string, readonly number[]> | undefined
+  /** Of a sum: its tag, and the slots that only some of its variants have. They change together or not at all. */
+  readonly variantSlots?: readonly number[] | undefined
   /** It has a container, so that writing it may take long. */
   readonly isDeep: boolean
 }

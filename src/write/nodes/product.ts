@@ -5,7 +5,7 @@ import { isPlainObject, kindOf } from '../../base/kinds.js'
 import { parseJson } from '../../json/json.js'
 import { Refusal, Thrown, WRONG_KIND } from '../../error/refusal.js'
 import type { Node, Part, Product } from '../../tree/node.js'
-import { getterOf, ownValue, type Getter } from '../../tree/property.js'
+import { getterOf, hasOnlyPrivateField, ownValue, type Getter } from '../../tree/property.js'
 import { keysWithin, propertiesOf, readsColumns } from '../../tree/questions.js'
 import { failing, refuse, unwritable } from '../faults.js'
 import type { Cell, Scope, Write, Writer } from '../writer.js'
@@ -14,6 +14,7 @@ import { LOSS, lossCounter, swapIn } from './losses.js'
 const NULL_KEY = new Refusal('one whose key is null', 'give it a key')
 const CONTRADICTS = new Refusal('not that of another property on the same column', 'leave one of them out')
 const AN_ARRAY = new Refusal(undefined, 'use insertAll or upsertAll for several values')
+const NO_GETTER = new Refusal('in a private field that has no getter', 'give the class a getter for it')
 const NAMELESS =
   "an argument of construct with no name cannot be written; name its property, as in ['id', field(int)]"
 
@@ -23,6 +24,8 @@ interface BoundPart {
   readonly writer: Writer
   readonly get: Getter
   readonly mayBeAbsent: boolean
+  /** Whether an instance keeps the property where it cannot be read. */
+  readonly isHidden?: ((instance: object) => boolean) | undefined
 }
 
 /** Binds a struct, a tuple or a class. */
@@ -67,7 +70,9 @@ export function bindProduct(product: Product, scope: Scope): Writer {
         refuse(state, part.scope, expected, undefined, new Thrown('a getter threw for', cause))
         continue
       }
-      if (property !== undefined || !part.mayBeAbsent) part.writer.write(property, cells, state)
+      if (property === undefined && part.isHidden?.(value))
+        refuse(state, part.scope, 'a value', undefined, NO_GETTER)
+      else if (property !== undefined || !part.mayBeAbsent) part.writer.write(property, cells, state)
     }
     if (keyedBy && state.faults.length === faultCount && keyOf?.(cells) === null)
       refuse(state, scope, expected, value, NULL_KEY)
@@ -80,6 +85,7 @@ export function bindProduct(product: Product, scope: Scope): Writer {
       : (cells) => parts.every(({ writer }) => writer.isNull(cells)),
     keyOf,
     properties: new Map(parts.flatMap(slotsByProperty)),
+    variantSlots: parts.flatMap(({ key, writer }) => (key === undefined ? (writer.variantSlots ?? []) : [])),
     isDeep: parts.some(({ writer }) => writer.isDeep),
   }
 }
@@ -122,7 +128,10 @@ function bindProperty(key: string | number, node: Node, isInstance: boolean, out
   const writer = deferred.length > 0 ? failing(deferred) : bound
   const isPartial = policy?.mode === 'changes' || policy?.mode === 'where'
   const mayBeAbsent = isPartial || policy?.optional.includes(String(key)) === true
-  return { key, scope, writer, get: isInstance ? getterOf(String(key)) : plainGetterOf(key), mayBeAbsent }
+  if (!isInstance) return { key, scope, writer, get: plainGetterOf(key), mayBeAbsent }
+  const isStored = bound.slots.length > 0
+  const isHidden = (instance: object): boolean => isStored && hasOnlyPrivateField(instance, String(key))
+  return { key, scope, writer, get: getterOf(String(key)), mayBeAbsent, isHidden }
 }
 
 function plainGetterOf(key: string | number): Getter {

@@ -33,9 +33,15 @@ export function bindSum(node: Sum, scope: Scope): Writer {
     isNull: tag.isNull,
     keyOf: isKeyed ? keyFrom(tag, variants) : undefined,
     properties: slotsByProperty(writers),
+    variantSlots: slots.filter(
+      (slot) => tag.slots.includes(slot) || !writers.every((writer) => isShared(writer, slot)),
+    ),
     isDeep: writers.some(({ isDeep }) => isDeep),
   }
 }
+
+const isShared = ({ slots, variantSlots }: Writer, slot: number): boolean =>
+  slots.includes(slot) && !variantSlots?.includes(slot)
 
 function writeOf(node: Sum, variants: readonly Variant[], trials: Trials, scope: Scope): Write {
   const { policy } = scope
@@ -117,8 +123,8 @@ function patching(
     const best = bestOf(all)
     const [first] = best
     if (!first) return refuse(state, scope, namesOf(variants), value, NO_VARIANT)
-    const isShared = best.length === all.length && agree(best)
-    if (first.faults.length > 0 || isShared) return trials.keep(first, cells, state)
+    const isCommon = best.length === all.length && agree(best)
+    if (first.faults.length > 0 || isCommon) return trials.keep(first, cells, state)
     const whole = best
       .map((trial) => trials.run(wholes[all.indexOf(trial)] as Variant, 'whole', value, cells, state))
       .find(({ faults }) => faults.length === 0)

@@ -1,0 +1,124 @@
+// What a write needs to know of each column of a table.
+import type { TargetColumn } from '../column/column-type.js'
+import { sqlTypeOf } from '../column/sql-types.js'
+import type { ResultColumn } from '../driver/driver.js'
+import { elementParser } from '../read/containers/cells.js'
+import type { DriverTraits } from '../session/gateway.js'
+import { quoteName } from '../text/quote.js'
+import type { ColumnFacts, TypeFacts } from './table-facts.js'
+
+/** A table's column. */
+export interface TableColumn {
+  readonly name: string
+  readonly sqlName: string
+  readonly target: TargetColumn
+  /** The type below any domain, with no modifier, as SQL. */
+  readonly baseType: string
+  readonly isDomain: boolean
+  /** An insert must give it a value. */
+  readonly isRequired: boolean
+  /** An insert that gives it no value stores NULL. */
+  readonly defaultsToNull: boolean
+  /** What an insert that gives it no value stores, as SQL. An identity has none. */
+  readonly defaultSql: string | undefined
+  /** The server makes its value, and takes none. */
+  readonly isGenerated: boolean
+  /** It is generated from the row's other columns. */
+  readonly isComputed: boolean
+  /** Its collation takes two texts for equal only if they are the same. */
+  readonly isDeterministic: boolean
+  /** The casts that make its values comparable with `=`, as SQL. Most types need none. */
+  readonly comparedAs: string
+  /** Two texts that match this are equal values only if they are the same. Most types have no such form. */
+  readonly canonicalForm: RegExp | undefined
+}
+
+const INTEGER = /^(?:0|-?[1-9]\d*)$/
+/** `varchar(n)` drops spaces at the end. */
+const TEXT = /(?<! )$/
+const CANONICAL_FORMS: Partial<Record<string, RegExp>> = {
+  int2: INTEGER,
+  int4: INTEGER,
+  int8: INTEGER,
+  uuid: /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/,
+  date: /^\d{4}-\d\d-\d\d$/,
+  bool: /^(?:true|false)$/,
+  text: TEXT,
+  varchar: TEXT,
+}
+
+/** These have no `=`, or one that compares only areas or lengths. */
+const WITHOUT_EQUALITY = ['point', 'line', 'lseg', 'box', 'path', 'polygon', 'circle', 'xml', 'jsonpath']
+
+/** Describes a column. `result` is the same column in `select *`. */
+export function columnOf(
+  column: ColumnFacts,
+  result: ResultColumn,
+  types: ReadonlyMap<number, TypeFacts>,
+  driver: DriverTraits,
+): TableColumn {
+  const lineage = lineageOf(column.type, types)
+  const base = lineage.at(-1) as TypeFacts
+  const target = targetOf(column.type, column.modifier, result.parse, column.cast, types, driver)
+  const notNull = column.notNull || lineage.some((type) => type.notNull)
+  const hasDefault = column.default !== null || column.isIdentity
+  const isDomain = lineage.length > 1
+  const form = target.labels ? TEXT : CANONICAL_FORMS[target.type.name]
+  return {
+    name: column.name,
+    sqlName: quoteName(column.name),
+    target,
+    baseType: base.cast,
+    isDomain,
+    isRequired: notNull && !hasDefault,
+    defaultsToNull: !notNull && !hasDefault,
+    defaultSql: column.isGenerated ? undefined : (column.default ?? undefined),
+    isGenerated: column.isGenerated,
+    isComputed: column.isGenerated && !column.isIdentity,
+    isDeterministic: column.isDeterministic,
+    comparedAs: comparisonOf(target, base, isDomain),
+    canonicalForm: column.isDeterministic ? form : undefined,
+  }
+}
+
+/** A type, and for a domain the types below it. */
+function lineageOf(id: number, types: ReadonlyMap<number, TypeFacts>): TypeFacts[] {
+  const type = types.get(id) as TypeFacts
+  return type.base === 0 ? [type] : [type, ...lineageOf(type.base, types)]
+}
+
+function comparisonOf(target: TargetColumn, base: TypeFacts, isDomain: boolean): string {
+  const { name } = (target.element ?? target).type
+  if (name === 'json') return `::${base.cast}::jsonb${target.element ? '[]' : ''}`
+  if (WITHOUT_EQUALITY.includes(name)) return `::${base.cast}::text`
+  // The server finds no `=` for a domain over an enum, and no type for the text of a composite.
+  const isComposite = base.category === 'C'
+  return isComposite || (isDomain && target.type.family === 'custom') ? `::${base.cast}` : ''
+}
+
+function targetOf(
+  id: number,
+  modifier: number,
+  parse: TargetColumn['parse'],
+  cast: string | undefined,
+  types: ReadonlyMap<number, TypeFacts>,
+  driver: DriverTraits,
+): TargetColumn {
+  const type = types.get(id) as TypeFacts
+  if (type.base !== 0) return targetOf(type.base, type.modifier, parse, cast ?? type.cast, types, driver)
+  const [isEnum, isString] = [type.category === 'E', type.category === 'S']
+  const isArray = type.category === 'A' && type.element !== 0
+  const elementCast = cast?.endsWith('[]') ? cast.slice(0, -2) : undefined
+  return {
+    type: sqlTypeOf(id),
+    parse,
+    modifier,
+    cast: isEnum || isString ? undefined : (cast ?? type.cast),
+    labels: isEnum ? type.labels : undefined,
+    element: isArray
+      ? targetOf(type.element, modifier, elementParser(parse), elementCast, types, driver)
+      : undefined,
+    delimiter: type.delimiter,
+    serialize: (value) => driver.serialize(value, id),
+  }
+}
