@@ -23,6 +23,8 @@ const LAYERS = {
   query: [...MAPPING, 'driver', 'session', 'catalog'],
   table: [...MAPPING, 'driver', 'session', 'catalog', 'query'],
   database: [...MAPPING, 'driver', 'session', 'catalog', 'query', 'table'],
+  check: [...MAPPING, 'driver', 'session', 'catalog', 'query', 'table', 'database'],
+  cli: [...MAPPING, 'driver', 'session', 'catalog', 'query', 'table', 'database', 'check', 'entry'],
 }
 
 const restrict = (files, ...patterns) => ({
@@ -42,6 +44,8 @@ const layerRules = Object.entries(LAYERS).flatMap(([folder, allowed]) => {
     regex: '^(postgres|pg)($|[-/])|/(postgres|pg)/',
     message: "Only a driver's own folder may know it.",
   }
+  // The command opens a pool of its own.
+  if (folder === 'cli') return [restrict(['src/cli/**'], above)]
   if (folder === 'driver')
     return [restrict(['src/driver/*.ts'], above, driver), restrict(['src/driver/*/**'], above)]
   // The public types name a template, and a value in one, of postgres.js.

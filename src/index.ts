@@ -26,7 +26,7 @@ export { raw, unknown } from './column/untyped.js'
 
 export { array, json, record } from './mapper/containers.js'
 export { attempt, map, mapWith, type Converter } from './mapper/convert.js'
-export { ifMissing, nullable, option, skip, withDefault } from './mapper/defaults.js'
+export { assumeNotNull, ifMissing, nullable, option, skip, withDefault } from './mapper/defaults.js'
 export { at, exact, field, fromTable, prefixed, rename } from './mapper/field.js'
 export { keyedBy, many } from './mapper/folding.js'
 export { Applicative, decodeAll, Functor, toDecoder, URI } from './mapper/interop.js'
@@ -40,7 +40,8 @@ export { Column, MapWith, Name, Skip } from './class/decorators.js'
 
 export { table, type NewRow, type Table } from './table/table.js'
 
-export type { Database, PromiseDatabase } from './database/api.js'
+export type { Database, Operation, PromiseDatabase } from './database/api.js'
+export { query, type Query } from './database/query.js'
 export type { QueryEvent } from './database/observer.js'
 export { param, params, type Param } from './database/params.js'
 export type { TransactionOptions } from './session/transaction.js'

@@ -8,7 +8,7 @@ const RELEASES = {
     string stringToUUID struct sum timestamp toDecoder toError tuple unknown uuid withDefault`,
   '0.2.0':
     ':NewRow :Param :PromiseDatabase RowfoldError :Table construct extend fromTable lazy option param params record table',
-  '0.3.0': ':QueryEvent',
+  '0.3.0': ':Operation :Query :QueryEvent assumeNotNull query',
 }
 
 const names = Object.values(RELEASES).flatMap((release) => release.split(/\s+/))

@@ -2,7 +2,8 @@
 // classes, so what users pass around carries a mark that every copy can read. Other versions rely on its form.
 
 /** What a marked value is, in the words of a message. */
-type Kind = 'a mapper' | 'a column type' | 'a table' | 'a param' | 'an error' | 'Skip' | 'stringToUUID'
+type Kind =
+  'a mapper' | 'a column type' | 'a table' | 'a query' | 'a param' | 'an error' | 'Skip' | 'stringToUUID'
 
 interface Mark {
   readonly kind: Kind

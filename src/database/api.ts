@@ -1,5 +1,6 @@
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { Option } from 'fp-ts/lib/Option.js'
+import type { ReaderTaskEither } from 'fp-ts/lib/ReaderTaskEither.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { DbError } from '../error/errors.js'
 import type { Mapper } from '../mapper/mapper.js'
@@ -8,6 +9,20 @@ import type { Changes, Insert, New, On, Patch, Rows, Table, Upsert, Where } from
 import type { Query, QueryArgs } from './arguments.js'
 
 type Checked = [...Query, mapper: Mapper<unknown>] | [table: Table<unknown, unknown, unknown, unknown>]
+
+/**
+ * Work that needs a database. `db.run` and `db.transaction` take one as it is.
+ *
+ * @example
+ * const rename = (id: bigint, name: string): Operation<number> => saveName({ id, name })
+ */
+export type Operation<A> = ReaderTaskEither<Database, DbError, A>
+
+declare const mark: unique symbol
+/** The work of `query.forOption`. `db.promises.run` gives its value or `undefined`. */
+export type OptionOperation<A> = Operation<Option<A>> & { readonly [mark]: 'option' }
+/** The work of `query.forStream`. */
+export type StreamOperation<A> = (db: Database) => AsyncIterable<Either<DbError, A>>
 
 /** Runs queries. A task does nothing until it is run, and each run sends its query anew. */
 export interface Database {
@@ -99,6 +114,8 @@ export interface Database {
     work: (tx: Database) => TaskEither<E, A>,
     options?: TransactionOptions,
   ): TaskEither<E | DbError, A>
+  /** Gives this database to work that needs one, such as a `query` that was called with its values. */
+  run<Result>(operation: (db: Database) => Result): Result
   /** The same database. An abort cancels its queries with a `QueryFailed` of code `57014`. */
   withSignal(signal: AbortSignal): Database
   /** The same methods for `async` code. */
@@ -191,6 +208,12 @@ export interface PromiseDatabase {
   patchAll<A, K, G, O>(table: Table<A, K, G, O>, values: Rows<NoInfer<Patch<A, K, G>>>): Promise<number>
   /** Commits when the work resolves. Rolls back and rethrows when it rejects. Nested, it is a savepoint. */
   transaction<A>(work: (tx: PromiseDatabase) => Promise<A>, options?: TransactionOptions): Promise<A>
+  /** Runs a `query.forOption` that was called with its values, and gives the value or `undefined`. */
+  run<A>(operation: OptionOperation<A>): Promise<A | undefined>
+  /** Gives the values of a `query.forStream` that was called with its values. */
+  run<A>(operation: StreamOperation<A>): AsyncIterable<A>
+  /** Runs work that needs a database, such as a `query` that was called with its values. */
+  run<A>(operation: Operation<A>): Promise<A>
   /** The same database. An abort cancels its queries with the code `57014`. */
   withSignal(signal: AbortSignal): PromiseDatabase
 }

@@ -10,6 +10,7 @@ import { badArgument } from '../error/failure.js'
 import { Session } from '../session/session.js'
 import { transact } from '../session/transaction.js'
 import type { Database, PromiseDatabase } from './api.js'
+import { CONTEXT } from './contexts.js'
 import { observed, type Observed } from './observer.js'
 import { promisesOf } from './promises.js'
 import { batchUpdate, check, list, listOrElse, stream, update } from './queries.js'
@@ -24,10 +25,17 @@ const OPTION = { method: 'queryForOption', size: 'optional', pick: head } as con
 const LIST_OR_ELSE = { ...LIST, method: 'queryForListOrElseGet' } as const
 const OBJECT_OR_ELSE = { method: 'queryForObjectOrElseGet', size: 'optional', pick: first } as const
 
+const isOperation = (value: unknown): boolean => typeof value === 'function' && markOf(value) !== 'a query'
+const NO_OPERATION: TaskEither<QueryFailed, never> = () =>
+  Promise.resolve(
+    left(badArgument('run takes a query that was called with its values, as in db.run(userById({ id }))')),
+  )
+
 /** The database that works in a context. */
 export function databaseOn(context: Observed): Database {
   let promises: PromiseDatabase | undefined
-  const methods: Database = {
+  const methods: Database & { [CONTEXT]: () => Observed } = {
+    [CONTEXT]: () => context,
     get promises() {
       return (promises ??= promisesOf(methods))
     },
@@ -58,6 +66,7 @@ export function databaseOn(context: Observed): Database {
       observed(context, 'transaction', undefined, (outer) =>
         transact(outer, ({ session }) => runWork(work, databaseOn({ ...outer, session })), options ?? {}),
       ),
+    run: (operation) => (isOperation(operation) ? operation(methods) : (NO_OPERATION as never)),
     withSignal: (signal) =>
       databaseOn(
         signal instanceof AbortSignal

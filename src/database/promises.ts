@@ -6,6 +6,7 @@ import type { DbError } from '../error/errors.js'
 import { badArgument } from '../error/failure.js'
 import { RowfoldError } from '../error/rowfold-error.js'
 import type { Database, PromiseDatabase } from './api.js'
+import { isOptionOperation } from './query.js'
 
 function valueOf<A>(result: Either<DbError, A>): A {
   if (result._tag === 'Left') throw new RowfoldError(result.left)
@@ -23,6 +24,13 @@ function streamOf<A>(items: AsyncIterable<Either<DbError, A>>): AsyncIterable<A>
       for await (const item of items) yield valueOf(item)
     },
   }
+}
+
+function runOperation(db: Database, operation: (db: Database) => unknown): unknown {
+  const work = db.run(operation)
+  if (Symbol.asyncIterator in Object(work)) return streamOf(work as AsyncIterable<Either<DbError, unknown>>)
+  const running = run(work as TaskEither<DbError, never>)
+  return isOptionOperation(operation) ? running.then(toUndefined) : running
 }
 
 const NO_PROMISE = 'the work must be an async function, as in async (tx) => tx.update(...)'
@@ -60,6 +68,7 @@ export function promisesOf(db: Database): PromiseDatabase {
       }
       return run(db.transaction(asTask, options))
     },
+    run: (operation: (db: Database) => unknown) => runOperation(db, operation) as never,
     withSignal: (signal) => db.withSignal(signal).promises,
   }
   return Object.freeze(methods)

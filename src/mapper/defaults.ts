@@ -75,3 +75,14 @@ export function option<A>(mapper: Mapper<A>): Mapper<Option<A>> {
 export function ifMissing<B extends Narrow>(value: Fallback<B>): <A>(mapper: Mapper<A>) => Mapper<A | B> {
   return (mapper) => mapperOf({ _tag: 'ifMissing', value, inner: nodeOf(mapper) })
 }
+
+/**
+ * Tells `verify` and `rowfold check` that the columns inside are never NULL, although they cannot prove it. It changes
+ * nothing at run time, so a NULL is still a `TypeMismatch`.
+ *
+ * @example
+ * struct({ title: assumeNotNull(field(string)) }) // select top_title(id) as title
+ */
+export function assumeNotNull<A>(mapper: Mapper<A>): Mapper<A> {
+  return mapperOf({ _tag: 'assumed', inner: nodeOf(mapper) })
+}

@@ -41,6 +41,8 @@ function bind(node: Node, scope: Scope): Bound {
       return bindOptional(node, scope)
     case 'attempt':
       return bindAttempt(node, scope)
+    case 'assumed':
+      return bind(node.inner, scope)
     case 'exact':
       return bindExact(node, scope)
     case 'many':

@@ -1,5 +1,6 @@
 // What rowfold has to know of SQL text before it sends it. It reads only the words, outside comments and quotes.
 import { BoundedMap } from '../base/bounded-map.js'
+import { tokensOf, type Token } from '../text/sql-tokens.js'
 
 /** What the words of a text say that it does. */
 export interface SqlFacts {
@@ -21,9 +22,6 @@ export interface SqlFacts {
 
 /** A statement that begins or ends a transaction. */
 export type Boundary = 'begin' | 'commit' | 'rollback'
-
-const TOKEN =
-  /--|\/\*|[eE]'|['";(),]|\$(?:[a-zA-Z_\u0080-\uffff][\w\u0080-\uffff]*)?\$|[\w\u0080-\uffff][\w$\u0080-\uffff]*/g
 
 const STREAM = /^copy (?:.* )?(?:from|to) (?:stdin|stdout) /
 const BEGIN = /^(?:begin|start transaction) /
@@ -54,7 +52,7 @@ export function factsOf(text: string): SqlFacts {
     commits: has(COMMIT),
     mayCommitInside: has(/^call /) || (has(/^do /) && /\b(?:commit|call)\b/i.test(text)),
     rollbacks: statements.filter((words) => ROLLBACK.test(words)).length,
-    boundary: boundaryOf(statements.find((words) => words !== ' ') ?? ''),
+    boundary: boundaryOf(statements.find((words) => words !== '') ?? ''),
   }
   if (text.length <= LONGEST_CACHED) cache.set(text, facts)
   return facts
@@ -84,46 +82,19 @@ function boundaryOf(words: string): Boundary | undefined {
  */
 function statementsOf(text: string): string[] {
   const statements: string[] = []
-  let words: string[] = []
-  TOKEN.lastIndex = 0
-  for (let match; (match = TOKEN.exec(text));) {
-    const token = match[0].toLowerCase()
-    const start = TOKEN.lastIndex
-    if (token === ';') {
-      statements.push(`${words.join(' ')} `)
-      words = []
-    } else if (token === '--') TOKEN.lastIndex = endOf(/[\n\r]/g, text, start)
-    else if (token === '/*') TOKEN.lastIndex = endOfComment(text, start)
-    else if (/['"]$|^\$/.test(token)) {
-      TOKEN.lastIndex = endOfQuote(match[0], text, start)
-      const quoted = text.slice(start, TOKEN.lastIndex - token.length).toLowerCase()
-      words.push(quoted === 'false' || quoted === 'off' ? `'${quoted}'` : '?')
-    } else words.push(token)
+  let words = ''
+  for (const token of tokensOf(text)) {
+    const word = wordOf(token)
+    if (word === ';') {
+      statements.push(words)
+      words = ''
+    } else if (word) words += `${word} `
   }
-  return [...statements, `${words.join(' ')} `]
+  return [...statements, words]
 }
 
-function endOf(closer: RegExp, text: string, start: number): number {
-  closer.lastIndex = start
-  return closer.test(text) ? closer.lastIndex : text.length
-}
-
-function endOfComment(text: string, start: number): number {
-  let at = start
-  for (let depth = 1; depth > 0 && at < text.length; depth += text[at - 1] === '*' ? 1 : -1)
-    at = endOf(/\/\*|\*\//g, text, at)
-  return at
-}
-
-// A doubled quote needs no care: it reads as two quoted texts in a row.
-function endOfQuote(opener: string, text: string, start: number): number {
-  if (opener.toLowerCase() !== "e'") {
-    const end = text.indexOf(opener, start)
-    return end < 0 ? text.length : end + opener.length
-  }
-  for (let at = start; at < text.length; at++) {
-    if (text[at] === '\\' || (text[at] === "'" && text[at + 1] === "'")) at++
-    else if (text[at] === "'") return at + 1
-  }
-  return text.length
+function wordOf({ kind, text }: Token): string | undefined {
+  if (kind === 'word') return text.toLowerCase()
+  if (kind === 'symbol') return ';(),'.includes(text) ? text : undefined
+  return /^'(?:false|off)'$/i.test(text) ? text.toLowerCase() : '?'
 }

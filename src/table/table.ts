@@ -3,6 +3,7 @@ import { mark } from '../base/copies.js'
 import { describeArgument } from '../base/kinds.js'
 import type { output } from '../column/column-type.js'
 import { misspeltOption } from '../base/suggest.js'
+import { announce } from '../base/definitions.js'
 import type { Mapper } from '../mapper/mapper.js'
 import type { Name, Properties } from '../mapper/properties.js'
 import { quoteName } from '../text/quote.js'
@@ -111,5 +112,5 @@ export function table<A, K extends Name<A> = never, G extends Name<A> = never, O
   mapper: Mapper<A>,
   options?: Options<K, G, O>,
 ): Table<A, NoInfer<K>, NoInfer<G>, NoInfer<O>> {
-  return new TableSpec(name, mapper, options ?? {}) as unknown as Table<A, K, G, O>
+  return announce(new TableSpec(name, mapper, options ?? {})) as unknown as Table<A, K, G, O>
 }

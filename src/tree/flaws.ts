@@ -89,6 +89,7 @@ function check(node: Node, walk: Walk, keyedBy: readonly string[] | undefined): 
     case 'optional':
     case 'attempt':
     case 'exact':
+    case 'assumed':
     case 'prefix':
     case 'fromTable':
       return check(node.inner, walk, keyedBy)

@@ -17,6 +17,7 @@ export type Node =
   | Optional
   | Attempt
   | Exact
+  | Assumed
   | Keyed
   | Many
   | Point
@@ -153,6 +154,12 @@ export interface Attempt {
 /** Refuses the columns that nothing reads. */
 export interface Exact {
   readonly _tag: 'exact'
+  readonly inner: Node
+}
+
+/** Tells `verify` that no column inside is NULL: `assumeNotNull`. Reading and writing pass over it. */
+export interface Assumed {
+  readonly _tag: 'assumed'
   readonly inner: Node
 }
 

@@ -23,6 +23,7 @@ export function without(node: Node, names: readonly string[], keyedBy: readonly 
     case 'default':
     case 'ifMissing':
     case 'exact':
+    case 'assumed':
     case 'point':
     case 'prefix':
     case 'fromTable':

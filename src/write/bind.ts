@@ -49,9 +49,10 @@ function bind(node: Node, scope: Scope): Writer {
         scope,
         `many cannot be written, since its items are rows of another table; ${WAY_OUT}`,
       )
-    // These three matter only to reading. A bean's property with no column would be lost, and so is a fault.
+    // These matter only to reading or to `verify`. A bean's property with no column would be lost, and so is a fault.
     case 'optional':
     case 'exact':
+    case 'assumed':
     case 'fromTable':
       return bind(node.inner, scope)
     case 'keyed':
