@@ -18,11 +18,9 @@ type Checked = [...Query, mapper: Mapper<unknown>] | [table: Table<unknown, unkn
  */
 export type Operation<A> = ReaderTaskEither<Database, DbError, A>
 
-declare const mark: unique symbol
-/** The work of `query.forOption`. `db.promises.run` gives its value or `undefined`. */
-export type OptionOperation<A> = Operation<Option<A>> & { readonly [mark]: 'option' }
-/** The work of `query.forStream`. */
-export type StreamOperation<A> = (db: Database) => AsyncIterable<Either<DbError, A>>
+/** The work of `query.forOption`, and that of `query.forStream`. */
+type OptionOperation<A> = Operation<Option<A>> & { readonly '~gives': 'option' }
+type StreamOperation<A> = (db: Database) => AsyncIterable<Either<DbError, A>>
 
 /** Runs queries. A task does nothing until it is run, and each run sends its query anew. */
 export interface Database {

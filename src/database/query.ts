@@ -9,7 +9,7 @@ import type { DbError } from '../error/errors.js'
 import type { Mapper } from '../mapper/mapper.js'
 import { withCastAdvice } from '../query/casts.js'
 import { QuerySpec, rememberQuery } from '../query/query-spec.js'
-import type { Database, Operation, OptionOperation, StreamOperation } from './api.js'
+import type { Database, Operation } from './api.js'
 
 /**
  * SQL with its parameters and its mapper. Called with the parameters' values, it gives work that needs a database.
@@ -28,6 +28,10 @@ export interface Query<P, Result> {
 type Parameters = Mapper<object> | Record<string, ColumnType<unknown> | Mapper<unknown>>
 type ValueOf<T> = T extends Mapper<infer A> ? A : T extends ColumnType<infer A> ? A : never
 type ValuesOf<S> = S extends Mapper<infer P> ? P : { [K in keyof S]: ValueOf<S[K]> }
+
+// These two are not imported, so that the compiler spells them out in the declarations of a module that exports a query.
+type OptionOperation<A> = Operation<Option<A>> & { readonly '~gives': 'option' }
+type StreamOperation<A> = (db: Database) => AsyncIterable<Either<DbError, A>>
 
 function define<P, Result>(spec: QuerySpec, call: (values?: unknown) => Result): Query<P, Result> {
   const query = Object.freeze(mark(Object.assign(call, { text: spec.source }), 'a query'))
