@@ -16,6 +16,8 @@ export interface Facts {
   readonly versions: string
   /** A view hands an update to its table, with no trigger or rule. */
   readonly isUpdatable: boolean
+  /** The role that asked may update a column. */
+  readonly mayUpdate: boolean
 
   // These hold for all that a write reaches: the table, its partitions and children, or the tables of a view.
   /** The `relkind` of each. */
@@ -181,6 +183,7 @@ export const FACTS = `
     'file', case when file.oid is not null then json_build_object('tableId', file.oid::int8, 'node', file.relfilenode::text) end,
     'versions', ${versionsOf('c.oid')},
     'isUpdatable', pg_catalog.pg_relation_is_updatable(c.oid, false) & 4 = 4,
+    'mayUpdate', pg_catalog.has_any_column_privilege(c.oid, 'update'),
     'reachedKinds', array(select relkind from relations order by 1),
     'triggers', array(select distinct tgtype from pg_catalog.pg_trigger where tgrelid = any(ids) and not tgisinternal order by 1),
     'hasRules', exists(select from pg_catalog.pg_rewrite where ev_class = any(ids) and ev_type <> '1'),

@@ -51,3 +51,9 @@ export function indexesOf({ indexes, columns }: Facts): Index[] {
     }
   })
 }
+
+/** An index as SQL, in the form that follows `on conflict`. */
+export function targetOf({ keys, predicate }: Index): string {
+  const list = keys.map(({ slot, sql }) => (slot === undefined ? `(${sql})` : sql)).join(', ')
+  return `(${list})${predicate ? ` where ${predicate}` : ''}`
+}

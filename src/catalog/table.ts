@@ -33,8 +33,9 @@ export interface Description {
   readonly guard: string
   /** A view or a foreign table has none that rowfold can see. */
   readonly indexes: readonly Index[] | undefined
-  /** Its indexes cover all its rows. They do not cover those of a child by inheritance. */
-  readonly isIndexedWhole: boolean
+  readonly isPartitioned: boolean
+  /** It has children by inheritance, whose rows its indexes do not cover. */
+  readonly hasChildren: boolean
   /** A partition has a unique index or an exclusion constraint that is not among `indexes`. */
   readonly hasOwnPartitionIndexes: boolean
   /**
@@ -48,6 +49,8 @@ export interface Description {
   readonly mayFill: boolean
   /** Its rows can be locked with `for update`. */
   readonly isLockable: boolean
+  /** The role that described it has the right to update, which such a lock needs. */
+  readonly mayUpdate: boolean
   /** It has rules, which keep a write from standing in a `with` clause. */
   readonly hasRules: boolean
   /** A policy may hide a row from a write, although `select` finds it. */
@@ -116,9 +119,9 @@ function guardOf(sqlName: string, { kind, file, versions, lastNumber, rowType, c
   return conditions.filter(Boolean).join(' and ')
 }
 
-/** SQL that is true while a table has no trigger that could skip the deletion of a row. */
-export function deletesAtOnce(sqlName: string): string {
-  const bits = TRIGGER.eachRow | TRIGGER.before | TRIGGER.delete
+/** SQL that is true while a table has no trigger that could skip a row for this event. */
+export function hasNoSkippingTrigger(sqlName: string, event: Event): string {
+  const bits = TRIGGER.eachRow | TRIGGER.before | TRIGGER[event]
   return `not exists (select from pg_catalog.pg_trigger where tgrelid = ${quoteText(sqlName)}::regclass and tgtype & ${bits} = ${bits})`
 }
 
@@ -153,12 +156,14 @@ function descriptionOf(
     rowType: facts.rowType,
     guard: guardOf(sqlName, facts),
     indexes: isStored(kind) ? indexesOf(facts) : undefined,
-    isIndexedWhole: isPartitioned || reachedKinds.length === 1,
+    isPartitioned,
+    hasChildren: kind === 'r' && reachedKinds.length > 1,
     hasOwnPartitionIndexes: facts.hasOwnPartitionIndexes,
     isPlain: forEachEvent((event) => hasOnlyConstraints && triggersOn(event).length === 0),
     maySkip,
     mayFill: triggersOn('insert').length > 0 || kind === 'v' || hasRules,
     isLockable: isStored(kind) || (kind === 'v' && facts.isUpdatable && !hasRules),
+    mayUpdate: facts.mayUpdate,
     hasRules,
     hasPolicies,
   }

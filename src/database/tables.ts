@@ -5,18 +5,20 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { DbError, QueryFailed } from '../error/errors.js'
 import { runIfAllowed, type Context } from '../session/session.js'
 import type { BoundTable } from '../table/bound-table.js'
-import { writeAll } from '../table/bulk.js'
-import type { Yield } from '../table/chunk.js'
+import { writeAll, type Loader } from '../table/bulk.js'
 import { flawOfTable } from '../table/flaws.js'
-import { insertLoader, patchLoader, type Loader } from '../table/loaders.js'
+import { insertLoader } from '../table/insert-loader.js'
 import {
   FAIL,
   ofInsertAll,
   ofInsertIfAbsent,
   ofUpsert,
   ofUpsertAll,
+  unknownIn,
   type OnConflict,
 } from '../table/options.js'
+import { patchLoader } from '../table/patch-loader.js'
+import type { Yield } from '../table/pieces.js'
 import { checkTable, insertRow, matchRow, patchRow } from '../table/single.js'
 import { holdErrorsOf, sourceOf } from '../table/source.js'
 import type { TableSpec } from '../table/table.js'
@@ -120,6 +122,8 @@ function inserting(readOptions: OptionsReader, reads: boolean): Bulk<unknown>['p
   }
 }
 
+const patching: Bulk<unknown>['prepare'] = (_spec, options) => unknownIn(options, []) ?? patchLoader
+
 const count = (result: Yield): number => result.count
 const rows = (result: Yield): never[] => result.stored.take() as never[]
 
@@ -129,7 +133,7 @@ export const BULK = {
   upsertAll: { method: 'upsertAll', prepare: inserting(ofUpsertAll, false), pick: count },
   insertAllReturning: { method: 'insertAllReturning', prepare: inserting(ofInsertAll, true), pick: rows },
   upsertAllReturning: { method: 'upsertAllReturning', prepare: inserting(ofUpsertAll, true), pick: rows },
-  patchAll: { method: 'patchAll', prepare: () => patchLoader, pick: count },
+  patchAll: { method: 'patchAll', prepare: patching, pick: count },
 } satisfies Record<string, Bulk<unknown>>
 
 /** The task of a bulk method. However a run ends, its source is closed. */

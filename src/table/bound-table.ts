@@ -85,7 +85,9 @@ export class BoundTable {
       column,
       path,
       also: [],
-      ...(row !== undefined && { row, phase: 'write' }),
+      ...(row !== undefined && { row }),
+      // Where no property writes the column, no value could have helped.
+      ...(row !== undefined && path.length > 0 && { phase: 'write' }),
     }
   }
 

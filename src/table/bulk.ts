@@ -6,16 +6,24 @@ import { aborted, ownFailure } from '../error/failure.js'
 import { countRows, runIfAllowed, type Context } from '../session/session.js'
 import { transact } from '../session/transaction.js'
 import type { CopyData } from '../text/copy.js'
-import { startWriting } from '../write/writer.js'
+import { startWriting, type WriteState } from '../write/writer.js'
 import { withAdvice } from './advice.js'
 import type { BoundTable } from './bound-table.js'
-import { Chunk, type Yield } from './chunk.js'
+import { Chunk } from './chunk.js'
 import { lockedTable } from './known-tables.js'
-import type { Loader } from './loaders.js'
+import type { Yield } from './pieces.js'
 import { checkRenderings } from './renderings.js'
 import type { Source } from './source.js'
 import { StoredRows } from './stored-rows.js'
 import type { TableSpec } from './table.js'
+
+/** Turns values into the rows of a chunk. */
+export interface Loader extends Pick<Yield, 'reads' | 'counts'> {
+  /** Adds a value, or gives its fault. */
+  readonly add: (value: unknown, state: WriteState, chunk: Chunk) => DbError | undefined
+  /** It gives back the rows that it only inserts. */
+  readonly readsInsertedRows: boolean
+}
 
 /** A chunk ends at about this many bytes of cells. */
 const CHUNK_BYTES = 2 ** 20
@@ -45,6 +53,7 @@ export function writeAll(
   })
 }
 
+/** One run of a bulk write. */
 class Load {
   private readonly state = startWriting()
   private readonly result: Yield

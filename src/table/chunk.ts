@@ -1,31 +1,16 @@
-// The rows of a bulk write that are sent together, and what comes back for them.
+// The rows of a bulk write that are sent together.
 import { script, type Statement } from '../driver/driver.js'
 import type { DbError } from '../error/errors.js'
-import { sendAll } from '../query/updates.js'
 import { conclude } from '../session/send.js'
 import type { Context } from '../session/session.js'
 import { CopyData } from '../text/copy.js'
 import type { BoundTable, Row } from './bound-table.js'
 import { Group, type Grouping } from './groups.js'
-import { reportIn } from './report.js'
+import { storePieces, type Piece, type Yield } from './pieces.js'
 import { haveSameSlots, namesOf, slotsOf } from './sql.js'
-import { isStep, runStep, SKIPPED, verdictOn, type Step } from './step.js'
-import type { StoredRows } from './stored-rows.js'
+import type { Step } from './step.js'
 
-/** What a bulk write has to show. */
-export interface Yield {
-  count: number
-  /** Reads the rows that come back. It is fed only if the method `reads`. */
-  readonly stored: StoredRows<unknown>
-  readonly reads: boolean
-  /** How the values are counted: by the rows that were written, by those with an error for any other, or all. */
-  readonly counts: 'written' | 'all written' | 'all'
-}
-
-/** A statement that gives the rows which it wrote, or a step that reports. */
-type Piece = Group | Statement | Step
-
-const reports = (piece: Piece): piece is Step => 'settle' in piece
+/** What a row or a cell is taken to cost, besides its text. */
 const CELL_BYTES = 8
 
 /** Rows in the order of their values. */
@@ -71,15 +56,8 @@ export class Chunk {
 
   /** Sends the rows inside a transaction. */
   async store(context: Context, result: Yield): Promise<DbError | undefined> {
-    let error = this.copied && (await this.storeCopied(context, this.copied.data, result))
-    for (const run of runsOf(this.pieces)) {
-      if (error) break
-      error = run.every(reports)
-        ? await storeSteps(context, run, result)
-        : await storeStatements(context, run as (Group | Statement)[], result)
-      error ??= result.stored.error
-    }
-    return error
+    const error = this.copied && (await this.storeCopied(context, this.copied.data, result))
+    return error ?? storePieces(context, this.pieces, result)
   }
 
   private async storeCopied(context: Context, data: CopyData, result: Yield): Promise<DbError | undefined> {
@@ -96,60 +74,4 @@ function bytesOf(row: Row): number {
   for (let slot = 0; slot < row.length; slot++)
     bytes += CELL_BYTES + ((row[slot] as string | null | undefined)?.length ?? 0)
   return bytes
-}
-
-/** Neighbours that give the same columns, and so can be pipelined. A step that starts with a bare write runs alone. */
-function runsOf(pieces: readonly Piece[]): Piece[][] {
-  const runs: Piece[][] = []
-  for (const piece of pieces) {
-    const run = runs.at(-1)
-    const joins = run && reports(run[0] as Piece) === reports(piece) && !(reports(piece) && piece.quick)
-    if (joins) run.push(piece)
-    else runs.push([piece])
-  }
-  return runs
-}
-
-async function storeStatements(
-  context: Context,
-  pieces: readonly (Group | Statement)[],
-  result: Yield,
-): Promise<DbError | undefined> {
-  const { stored, reads, counts } = result
-  const statements = pieces.map((piece) => (piece instanceof Group ? piece.statement() : piece))
-  const receiver = reads ? stored.receiver((cells) => stored.add(cells)) : undefined
-  const sent = await sendAll(context, statements, { receiver })
-  if (sent._tag === 'Left') return sent.left
-  const written = sent.right.reduce((total, count) => total + count, 0)
-  const all = pieces.reduce((total, piece) => total + (piece instanceof Group ? piece.size : 1), 0)
-  result.count += counts === 'all' ? all : written
-  return counts === 'all written' && written < all ? SKIPPED : undefined
-}
-
-async function storeSteps(
-  context: Context,
-  steps: readonly Step[],
-  result: Yield,
-): Promise<DbError | undefined> {
-  const { stored } = result
-  const rows: (readonly unknown[])[] = []
-  const isPipelined = !steps[0]?.quick
-  if (isPipelined) {
-    const statements = steps.map((step) => step.report())
-    const sent = await sendAll(context, statements, {
-      receiver: stored.receiver((cells) => rows.push(cells)),
-    })
-    if (sent._tag === 'Left') return sent.left
-  }
-  for (const [index, step] of steps.entries()) {
-    const report = reportIn(rows[index] ?? [])
-    const verdict = isPipelined ? verdictOn(step, report) : step
-    const settled = isStep(verdict) ? await runStep(context, verdict, stored) : verdict
-    if (typeof settled === 'object' && '_tag' in settled) return settled
-    const cells = typeof settled === 'object' ? settled.cells : settled === 'row' && report.cells
-    if (!cells) continue
-    result.count++
-    if (result.reads) stored.add(cells)
-  }
-  return undefined
 }

@@ -70,11 +70,11 @@ export function conditionText(table: BoundTable, { cells, orNull }: Condition, p
 
 /** Whether a unique index keeps more than one row from matching. */
 export function matchesAtMostOne(table: BoundTable, { cells, orNull }: Condition): boolean {
-  const { indexes = [], isIndexedWhole } = table.description
+  const { indexes = [], hasChildren } = table.description
   const isPinned = (slot: number): boolean =>
     typeof cells[slot] === 'string' && !orNull.includes(slot) && table.columnAt(slot).isDeterministic
   return (
-    isIndexedWhole &&
+    !hasChildren &&
     indexes.some(
       ({ isArbiter, isPlain, isOrdinary, slots }) =>
         isArbiter && isPlain && isOrdinary && slots.every(isPinned),

@@ -1,11 +1,10 @@
 // Turns the properties of `on` and `update` into an index of the table and the columns to set.
-import type { Index } from '../catalog/table-indexes.js'
+import { targetOf, type Index } from '../catalog/table-indexes.js'
 import type { DbError, QueryFailed } from '../error/errors.js'
 import { badArgument, ownFailure } from '../error/failure.js'
 import { errorOfColumns } from '../error/place.js'
-import type { BoundTable, Row } from './bound-table.js'
+import type { BoundTable } from './bound-table.js'
 import type { OnConflict } from './options.js'
-import { areEqual, type Parameter } from './sql.js'
 
 /** What an insert does on a conflict, in terms of the table. */
 export interface Conflict {
@@ -118,37 +117,4 @@ function assumedIndex(table: BoundTable, slots: readonly number[]): Index {
     isPlain: true,
     isOrdinary: false,
   }
-}
-
-function targetOf({ keys, predicate }: Index): string {
-  const list = keys.map(({ slot, sql }) => (slot === undefined ? `(${sql})` : sql)).join(', ')
-  return `(${list})${predicate ? ` where ${predicate}` : ''}`
-}
-
-/** The `on conflict` clause, after a space. Each assignment is SQL, and with none the stored row is left alone. */
-export function conflictClause({ action, index }: Conflict, assignments: readonly string[]): string {
-  if (action === 'fail') return ''
-  const consequence = assignments.length > 0 ? `update set ${assignments.join(', ')}` : 'nothing'
-  return ` on conflict ${index ? `${targetOf(index)} ` : ''}do ${consequence}`
-}
-
-/** A condition on the table, which holds for the stored row that a new one conflicts with. */
-export function conflictsWith(table: BoundTable, index: Index, row: Row, parameter: Parameter): string {
-  const cells = [...new Set([...index.slots, ...index.predicateSlots])].map((slot) => {
-    const { sqlName, defaultSql = 'null' } = table.columnAt(slot)
-    const value = row[slot] === undefined ? defaultSql : parameter(row, slot)
-    // The NULL lends the value its column's type and collation.
-    return `coalesce((null::${table.description.rowType}).${sqlName}, ${value}) as ${sqlName}`
-  })
-  const ofNewRow = (sql: string): string => `(select ${sql} from (select ${cells.join(', ')}) as new_row)`
-  const conditions = index.keys.map(({ slot, sql, collation }) => {
-    const [stored, given] = [
-      `(${sql})`,
-      collation ? `(${ofNewRow(sql)} collate ${collation})` : ofNewRow(sql),
-    ]
-    const equal = slot === undefined ? `${stored} = ${given}` : areEqual(table, slot, stored, given)
-    return index.nullsAreEqual ? `(${equal} or (${stored} is null and ${given} is null))` : equal
-  })
-  if (index.predicate) conditions.push(`(${index.predicate})`, ofNewRow(index.predicate))
-  return conditions.join(' and ')
 }

@@ -4,7 +4,8 @@ import type { Statement } from '../driver/driver.js'
 import type { MappingError } from '../error/errors.js'
 import type { WriteState } from '../write/writer.js'
 import type { BoundTable, Row } from './bound-table.js'
-import { conflictClause, conflictsWith, type Conflict } from './conflict.js'
+import { assignmentsOf, conflictClause, fromConflictingRow } from './conflict-sql.js'
+import type { Conflict } from './conflict.js'
 import { partsOf, reportText, selectWithState } from './report.js'
 import { namesOf, returning, shapeOf, slotsOf, statementOf, type Parameter } from './sql.js'
 import { SKIPPED, type Step, type Verdict } from './step.js'
@@ -36,14 +37,6 @@ export function insertInto(table: BoundTable, slots: readonly number[]): string 
   return `insert into ${table.spec.sqlName} as stored${slots.length > 0 ? ` (${namesOf(table, slots)})` : ''}`
 }
 
-/** What a conflict sets, for a new row that has cells in these slots. */
-export function assignmentsOf(table: BoundTable, { updated }: Conflict, slots: readonly number[]): string[] {
-  return slots
-    .filter((slot) => updated.includes(slot))
-    .map((slot) => table.columnAt(slot).sqlName)
-    .map((name) => `${name} = excluded.${name}`)
-}
-
 /** Whether it is an upsert that has nothing to set, so that its insert gives no row on a conflict. */
 export function keepsStoredRow({ conflict, row }: Insertion): boolean {
   return conflict.action === 'update' && conflict.updated.every((slot) => row[slot] === undefined)
@@ -60,9 +53,9 @@ function insertText(
   const values = slots.map((slot) => parameter(row, slot)).join(', ')
   const conditions = guard ? [guard] : []
   if (faultIfNew) {
-    const conflicts = conflictsWith(table, conflict.index as Index, row, parameter)
+    const conflicting = fromConflictingRow(table, conflict.index as Index, row, parameter)
     // The lock keeps the row there until the insert has met it.
-    conditions.push(`exists (select from ${table.spec.sqlName} where ${conflicts} for no key update)`)
+    conditions.push(`exists (select ${conflicting} for no key update)`)
   }
   const where = conditions.length > 0 ? ` where ${conditions.join(' and ')}` : ''
   return `${insertInto(table, slots)} select ${values}${where}${conflictClause(conflict, assignments)}`
@@ -99,6 +92,7 @@ export function insertStep(insertion: Insertion, slots: readonly number[], isQui
   })
 }
 
+/** Whether only a migration can keep the insert from giving a row, so that it needs no report. */
 function alwaysGivesRow(insertion: Insertion): boolean {
   const { table, conflict, faultIfNew } = insertion
   const { isPlain } = table.description
@@ -132,6 +126,7 @@ function touch(insertion: Insertion, slots: readonly number[]): Step {
   return attempt(insertion, slots, form, () => SKIPPED)
 }
 
+/** How an attempt inserts. */
 interface Form {
   /** Tells its statements from those of the other forms. */
   readonly name: string
@@ -141,6 +136,7 @@ interface Form {
   readonly assignments?: string[]
 }
 
+/** One attempt in some form. `withoutRow` says what follows if it neither writes a row nor finds one. */
 function attempt(
   insertion: Insertion,
   slots: readonly number[],
@@ -166,6 +162,7 @@ function attempt(
   }
 }
 
+/** Reports the row that the insert wrote, or else the stored one that an upsert keeps. */
 function reportOn(insertion: Insertion, slots: readonly number[], form: Form, parameter: Parameter): string {
   const { table, conflict, row } = insertion
   const { status, written } = partsOf(table)
@@ -177,10 +174,10 @@ function reportOn(insertion: Insertion, slots: readonly number[], form: Form, pa
     outcomes.push(`${selectWithState(table, slots, "'written'")} from ${written}`)
   }
   if (keepsStoredRow(insertion) && !form.assignments) {
-    const conflicts = conflictsWith(table, conflict.index as Index, row, parameter)
+    const conflicting = fromConflictingRow(table, conflict.index as Index, row, parameter)
     const unlessWritten = form.isBare ? '' : ` and not exists (select from ${written})`
     const select = selectWithState(table, slots, "'found'")
-    outcomes.push(`(${select} from ${table.spec.sqlName} where ${conflicts}${unlessWritten} limit 1)`)
+    outcomes.push(`(${select} ${conflicting}${unlessWritten} limit 1)`)
   }
   return reportText(table, { guard: table.description.guard, queries, outcomes })
 }

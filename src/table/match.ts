@@ -1,9 +1,9 @@
 // The statements that find, change or delete the one row that matches a condition.
-import { deletesAtOnce } from '../catalog/table.js'
+import { hasNoSkippingTrigger } from '../catalog/table.js'
 import type { Statement } from '../driver/driver.js'
 import type { IncorrectResultSize } from '../error/errors.js'
 import type { BoundTable, Row } from './bound-table.js'
-import { conditionText, matchesAtMostOne, shapeOfCondition, type Condition } from './condition.js'
+import { conditionText, shapeOfCondition, type Condition } from './condition.js'
 import { partsOf, reportText, selectWithState, type Report } from './report.js'
 import { namesOf, returning, shapeOf, slotsOf, statementOf, type Parameter } from './sql.js'
 import { SKIPPED, type Step, type Verdict } from './step.js'
@@ -20,16 +20,16 @@ export interface Match {
   readonly slots: readonly number[]
 }
 
-/** Each further attempt means that another transaction has changed the row meanwhile, unless a policy hides it. */
-const [MOST_RETRIES, MOST_RETRIES_UNDER_POLICY] = [20, 1]
+/** Each further attempt means that another transaction has changed the row meanwhile. */
+const MOST_RETRIES = 20
+/** A policy that hides the row from the write looks the same, and does not pass. */
+const MOST_RETRIES_UNDER_POLICY = 1
 
-/** The first attempt of a single call. */
+/** The first attempt of a single call. The update of a plain table starts with a statement that is cheaper to plan. */
 export function matchStep(match: Match): Step {
-  const { table, condition, event } = match
-  const { isPlain, hasRules, hasPolicies } = table.description
+  const { isPlain, hasPolicies } = match.table.description
   const step = reportingStep(match, hasPolicies ? MOST_RETRIES_UNDER_POLICY : MOST_RETRIES)
-  const isQuick = event !== undefined && !hasRules && isPlain[event] && matchesAtMostOne(table, condition)
-  return isQuick ? { ...step, quick: () => bareWrite(match, false) } : step
+  return match.event === 'update' && isPlain.update ? { ...step, quick: () => bareWrite(match) } : step
 }
 
 /** An attempt that reports. It is repeated this often where the row has changed under it. */
@@ -47,9 +47,11 @@ export function reportingStep(match: Match, retries: number): Step {
     if (!wasSkipped) return again()
     return state === 'found' ? 'row' : SKIPPED
   }
+  // Rules keep a write out of a `with` clause, so it goes first and alone.
+  const reported = event && !hasRules ? reportedWrite : reportedRead
   return {
-    quick: event && hasRules ? () => bareWrite(match, true) : undefined,
-    report: () => statementFor('report', match, (parameter) => reportedWrite(match, parameter)),
+    quick: event && hasRules ? () => bareWrite(match) : undefined,
+    report: () => statementFor('report', match, (parameter) => reported(match, parameter)),
     settle,
   }
 }
@@ -66,9 +68,9 @@ function several({ event }: Match, actual: number): IncorrectResultSize {
  * not lose a race. The lock needs the right to update, so a delete takes it only where a trigger may skip.
  */
 function locks({ table, event }: Match): boolean {
-  const { isLockable, hasRules, hasPolicies, maySkip } = table.description
+  const { isLockable, hasRules, hasPolicies, maySkip, mayUpdate } = table.description
   if (!event || !isLockable || hasRules) return false
-  return event === 'update' || (maySkip.delete && !hasPolicies)
+  return event === 'update' || (maySkip.delete && mayUpdate && !hasPolicies)
 }
 
 function statementFor(kind: string, match: Match, build: (parameter: Parameter) => string): Statement {
@@ -88,45 +90,64 @@ function valuesOf({ changes }: Match, parameter: Parameter): Map<number, string>
   return new Map(slotsOf(changes).map((slot) => [slot, parameter(changes, slot)]))
 }
 
-function bareWrite(match: Match, counts: boolean): Statement {
-  const { table, condition, slots } = match
-  return statementFor(counts ? 'counted' : 'bare', match, (parameter) => {
-    const matching = conditionText(table, condition, parameter)
-    const conditions = [matching, table.description.guard]
-    if (counts) conditions.push(`(select count(*) from ${table.spec.sqlName} where ${matching}) = 1`)
-    return `${writeHead(match, valuesOf(match, parameter))} where ${conditions.join(' and ')}${returning(table, slots)}`
+/** A trigger that has been added since the description would make a skipped row look like a lost race. */
+function guardOf({ table, event }: Match): string {
+  const { guard, maySkip } = table.description
+  return event && !maySkip[event] ? `${guard} and ${hasNoSkippingTrigger(table.spec.sqlName, event)}` : guard
+}
+
+/** The write as a statement of its own. It counts the matches even under a unique index, which may have been dropped. */
+function bareWrite(match: Match): Statement {
+  const { table, slots } = match
+  return statementFor('bare', match, (parameter) => {
+    const condition = conditionText(table, match.condition, parameter)
+    const head = writeHead(match, valuesOf(match, parameter))
+    const isOnly = `(select count(*) from ${table.spec.sqlName} where ${condition}) = 1`
+    return `${head} where ${condition} and ${guardOf(match)} and ${isOnly}${returning(table, slots)}`
   })
 }
 
-function reportedWrite(match: Match, parameter: Parameter): string {
-  const { table, event, slots } = match
-  const { guard: ofColumns, hasRules, maySkip } = table.description
-  const { sqlName } = table.spec
-  const { status, matched, written } = partsOf(table)
-  const condition = conditionText(table, match.condition, parameter)
-  const writes = event !== undefined && !hasRules
-  const values = writes ? valuesOf(match, parameter) : new Map<number, string>()
-  const guard =
-    event === 'delete' && !maySkip.delete ? `${ofColumns} and ${deletesAtOnce(sqlName)}` : ofColumns
-
-  const columns = namesOf(table, [...new Set([...slots, ...values.keys()])])
+/** The `with` query that has these columns of the row, if the table is as described and no other row matches. */
+function matchedQuery(match: Match, condition: string, slots: readonly number[]): string {
+  const { table } = match
+  const { status, matched } = partsOf(table)
   const isOnly = `(select is_current and matches = 1 from ${status})`
   const lock = locks(match) ? ' for no key update' : ''
-  const queries = [
-    `${matched} as materialized (select ${columns} from ${sqlName} where ${condition} and ${isOnly}${lock})`,
-  ]
-  if (!writes) {
-    const outcome = `${selectWithState(table, slots, event ? "'skipped'" : "'found'")} from ${matched}`
-    return reportText(table, { guard, condition, queries, outcomes: [outcome] })
-  }
+  return `${matched} as materialized (select ${namesOf(table, slots)} from ${table.spec.sqlName} where ${condition} and ${isOnly}${lock})`
+}
 
+/** Reports the row and writes nothing. After a bare write that gave no row, a row that is there was skipped. */
+function reportedRead(match: Match, parameter: Parameter): string {
+  const { table, event, slots } = match
+  const condition = conditionText(table, match.condition, parameter)
+  const state = event ? "'skipped'" : "'found'"
+  return reportText(table, {
+    guard: guardOf(match),
+    condition,
+    queries: [matchedQuery(match, condition, slots)],
+    outcomes: [`${selectWithState(table, slots, state)} from ${partsOf(table).matched}`],
+  })
+}
+
+/** Writes the row, and reports it as it was written, or else as it was matched. */
+function reportedWrite(match: Match, parameter: Parameter): string {
+  const { table, slots } = match
+  const { matched, written } = partsOf(table)
+  const condition = conditionText(table, match.condition, parameter)
+  const values = valuesOf(match, parameter)
   const write = `${writeHead(match, values)} where ${condition} and exists (select from ${matched})`
-  queries.push(`${written} as (${write}${returning(table, slots)})`)
-  const outcomes = [
-    `${selectWithState(table, slots, "'written'")} from ${written}`,
-    `${selectWithState(table, slots, stateIfUnwritten(table, values))} from ${matched} where not exists (select from ${written})`,
-  ]
-  return reportText(table, { guard, condition, queries, outcomes })
+  return reportText(table, {
+    guard: guardOf(match),
+    condition,
+    queries: [
+      matchedQuery(match, condition, [...new Set([...slots, ...values.keys()])]),
+      `${written} as (${write}${returning(table, slots)})`,
+    ],
+    outcomes: [
+      `${selectWithState(table, slots, "'written'")} from ${written}`,
+      `${selectWithState(table, slots, stateIfUnwritten(table, values))} from ${matched} where not exists (select from ${written})`,
+    ],
+  })
 }
 
 /** A trigger that skips an update does no harm if the row has the values already. Any type compares as JSON. */

@@ -1,4 +1,5 @@
 // Checks the options that say what becomes of a new row which conflicts with a stored one.
+import { kindOf } from '../base/kinds.js'
 import type { QueryFailed } from '../error/errors.js'
 import { badArgument, badOption } from '../error/failure.js'
 import { plansOf } from '../mapper/mapper.js'
@@ -27,14 +28,14 @@ interface Options {
 /** The options of `insertIfAbsent`. */
 export function ofInsertIfAbsent(spec: TableSpec, given: unknown): OnConflict | QueryFailed {
   const options = Object(given) as Options
-  return unknownIn(options, ['on']) ?? skipping(spec, options.on)
+  return unknownIn(given, ['on']) ?? skipping(spec, options.on)
 }
 
 /** The options of `insertAll` and `insertAllReturning`. */
 export function ofInsertAll(spec: TableSpec, given: unknown): OnConflict | QueryFailed {
   const options = Object(given) as Options
   const { on, ifAbsent = false } = options
-  const flaw = unknownIn(options, ['ifAbsent', 'on'])
+  const flaw = unknownIn(given, ['ifAbsent', 'on'])
   if (flaw) return flaw
   if (typeof ifAbsent !== 'boolean') return badArgument('ifAbsent must be true or false')
   if (ifAbsent) return skipping(spec, on)
@@ -47,7 +48,7 @@ export function ofInsertAll(spec: TableSpec, given: unknown): OnConflict | Query
 
 /** The options of `upsertAll` and `upsertAllReturning`. */
 export function ofUpsertAll(spec: TableSpec, given: unknown): OnConflict | QueryFailed {
-  return unknownIn(Object(given) as object, ['on', 'update']) ?? ofUpsert(spec, given)
+  return unknownIn(given, ['on', 'update']) ?? ofUpsert(spec, given)
 }
 
 /** The options of `upsert`, which passes over a property that is not like any of them. */
@@ -66,13 +67,14 @@ function skipping(spec: TableSpec, on: readonly string[] | undefined): OnConflic
   return (on === undefined ? undefined : flawInOn(spec, on)) ?? { action: 'skip', on }
 }
 
-function unknownIn(options: object, known: readonly string[]): QueryFailed | undefined {
-  const name = Object.keys(options).find((key) => !known.includes(key))
+/** The refusal of anything but an object of known options, if it is that. */
+export function unknownIn(given: unknown, known: readonly string[]): QueryFailed | undefined {
+  if (given === undefined || given === null) return undefined
+  const offer = `this method has: ${known.join(', ') || 'none'}`
+  if (kindOf(given) !== 'object') return badArgument(`the options are an object; ${offer}`)
+  const name = Object.keys(given).find((key) => !known.includes(key))
   if (name === undefined) return undefined
-  return (
-    badOption(options, known) ??
-    badArgument(`there is no option ${name}; this method has: ${known.join(', ')}`)
-  )
+  return badOption(given, known) ?? badArgument(`there is no option ${name}; ${offer}`)
 }
 
 function flawInOn(spec: TableSpec, on: readonly string[]): QueryFailed | undefined {

@@ -99,7 +99,7 @@ async function withTable<A>(
     const stored = new StoredRows<A>(table, Infinity)
     const plan = planFor(table)
     const settled = '_tag' in plan ? plan : await run(context, table, plan, stored)
-    if (!('_tag' in settled)) return readBack(context, settled, stored)
+    if (!('_tag' in settled)) return readBack(context, spec, settled, stored)
     const current: BoundTable | undefined =
       attempt < MOST_ATTEMPTS ? await changedTable(context, table, settled) : undefined
     if (!current) return left(settled)
@@ -118,27 +118,37 @@ async function run(
   return '_tag' in settled ? withAdvice(settled, table, plan.onlyInserts === true) : settled
 }
 
-/** The table as it is now, if the error may be due to an old description of it. */
+/** The table as it is now, if the error may be due to an old description of it and the call can be run again. */
 async function changedTable(
   context: Context,
   table: BoundTable,
   error: DbError,
 ): Promise<BoundTable | undefined> {
-  const isOfServer = error._tag === 'QueryFailed'
-  if (error._tag === 'IncorrectResultSize' || (isOfServer && !OF_COLUMNS.test(error.code))) return undefined
-  const { session } = context
-  const isOutdated = error === OUTDATED
-  const hasFailedTransaction =
-    session.failure || (isOfServer && !isOutdated && session.driver.kind === 'transaction')
-  const current = error.outcome || hasFailedTransaction ? undefined : await currentTable(context, table.spec)
-  if (current && !('_tag' in current)) return current !== table || isOutdated ? current : undefined
-  // The next call asks.
-  forgetTable(context, table.spec)
-  return undefined
+  if (!mayBeOfMigration(error)) return undefined
+  const mayRunAgain = !error.outcome && !hasFailedTransaction(context, error)
+  const current = mayRunAgain ? await currentTable(context, table.spec) : undefined
+  if (!current || '_tag' in current) {
+    // The next call asks.
+    forgetTable(context, table.spec)
+    return undefined
+  }
+  return current !== table || error === OUTDATED ? current : undefined
 }
 
+function mayBeOfMigration(error: DbError): boolean {
+  if (error._tag !== 'QueryFailed') return error._tag !== 'IncorrectResultSize'
+  return OF_COLUMNS.test(error.code)
+}
+
+function hasFailedTransaction({ session }: Context, error: DbError): boolean {
+  const isOfServer = error._tag === 'QueryFailed' && error !== OUTDATED
+  return session.failure !== undefined || (isOfServer && session.driver.kind === 'transaction')
+}
+
+/** The value of the row. One that was written and cannot be read is never left behind a plain error. */
 function readBack<A>(
   context: Context,
+  spec: TableSpec,
   settled: Settled,
   stored: StoredRows<A>,
 ): Result<A> | Awaited<Result<A>> {
@@ -149,6 +159,8 @@ function readBack<A>(
     countRows(context, 1)
     return right(some(stored.take()[0] as A))
   }
+  // The cause may be a change that the guard does not see, such as a default that was dropped.
+  forgetTable(context, spec)
   if (!settled.isWritten) return left(error)
   if (!settled.inTransaction) return left(withOutcome(error, 'committed'))
   const failure = ownFailure(

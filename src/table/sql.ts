@@ -1,10 +1,14 @@
 // The parts that the statements on a table share. Names are quoted, and values are parameters or `COPY` data.
 import type { Statement } from '../driver/driver.js'
 import { valueOfCell } from '../session/values.js'
+import type { Cell } from '../write/writer.js'
 import type { BoundTable, Row } from './bound-table.js'
 
 /** Gives the `$1`, `$2` of a row's cell. */
 export type Parameter = (row: Row, slot: number) => string
+
+/** Whether a row has a cell in a slot. NULL is one. */
+export const isGiven = (cell: Cell): boolean => cell !== undefined
 
 /** The slots that a row has cells in. The others get their defaults, or stay as they are. */
 export function slotsOf(row: Row): number[] {

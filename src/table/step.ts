@@ -40,16 +40,6 @@ export interface Settled {
   readonly inTransaction: boolean
 }
 
-/** The verdict on a report. */
-export function verdictOn(step: Step, report: Report): Verdict {
-  return report.isCurrent ? step.settle(report) : OUTDATED
-}
-
-/** Whether a verdict asks for another attempt. */
-export function isStep(verdict: Verdict): verdict is Step {
-  return typeof verdict === 'object' && 'settle' in verdict
-}
-
 /** Runs a step, and those that follow from it. `stored` learns the columns of the cells. */
 export async function runStep(
   context: Context,
@@ -65,15 +55,23 @@ export async function runStep(
   }
   const { error, inTransaction } = await send(context, step.report(), receiver)
   if (error) return error
-  const report = reportIn(rows[0] ?? [])
-  const verdict = verdictOn(step, report)
-  if (isStep(verdict)) return runStep(context, verdict, stored)
-  // Whatever the trigger did in place of the write has been committed.
-  if (verdict === SKIPPED) return withOutcome(verdict, inTransaction ? undefined : 'committed')
-  if (typeof verdict === 'object') return verdict
-  return {
-    cells: verdict === 'row' ? report.cells : undefined,
-    isWritten: report.state === 'written',
-    inTransaction,
+  return follow(context, step, reportIn(rows[0] ?? []), inTransaction, stored)
+}
+
+/** Acts on a step's report, with another attempt if that asks for one. */
+export function follow(
+  context: Context,
+  step: Step,
+  report: Report,
+  inTransaction: boolean,
+  stored: StoredRows<unknown>,
+): Settled | DbError | Promise<Settled | DbError> {
+  const verdict = report.isCurrent ? step.settle(report) : OUTDATED
+  if (verdict === 'row' || verdict === 'none') {
+    const cells = verdict === 'row' ? report.cells : undefined
+    return { cells, isWritten: report.state === 'written', inTransaction }
   }
+  if ('settle' in verdict) return runStep(context, verdict, stored)
+  // Whatever the trigger did in place of the write has been committed.
+  return verdict === SKIPPED && !inTransaction ? withOutcome(verdict, 'committed') : verdict
 }

@@ -37,6 +37,11 @@ function getterNamesOf(name: string): string[] {
   return [`get${capitalized}`, `is${capitalized}`]
 }
 
+/** Whether an instance has a member that `getterOf` looks at by name, even one that gives no value. */
+export function hasReader(instance: object, name: string): boolean {
+  return [...getterNamesOf(name), name, `_${name}`].some((member) => member in instance)
+}
+
 const privateFields = new WeakMap<object, readonly string[]>()
 
 /** Whether an instance's class has a field such as `#name`, and nothing that reads it. Only its source shows that. */

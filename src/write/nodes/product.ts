@@ -5,16 +5,17 @@ import { isPlainObject, kindOf } from '../../base/kinds.js'
 import { parseJson } from '../../json/json.js'
 import { Refusal, Thrown, WRONG_KIND } from '../../error/refusal.js'
 import type { Node, Part, Product } from '../../tree/node.js'
-import { getterOf, hasOnlyPrivateField, ownValue, type Getter } from '../../tree/property.js'
+import { getterOf, hasOnlyPrivateField, hasReader, ownValue, type Getter } from '../../tree/property.js'
 import { keysWithin, propertiesOf, readsColumns } from '../../tree/questions.js'
 import { failing, refuse, unwritable } from '../faults.js'
-import type { Cell, Scope, Write, Writer } from '../writer.js'
+import type { Cell, Scope, Write, Writer, WriteState } from '../writer.js'
 import { LOSS, lossCounter, swapIn } from './losses.js'
 
 const NULL_KEY = new Refusal('one whose key is null', 'give it a key')
 const CONTRADICTS = new Refusal('not that of another property on the same column', 'leave one of them out')
 const AN_ARRAY = new Refusal(undefined, 'use insertAll or upsertAll for several values')
 const NO_GETTER = new Refusal('in a private field that has no getter', 'give the class a getter for it')
+const NO_MEMBER = new Refusal(undefined, 'give the class a getter or a public field for it, and set that')
 const NAMELESS =
   "an argument of construct with no name cannot be written; name its property, as in ['id', field(int)]"
 
@@ -70,9 +71,8 @@ export function bindProduct(product: Product, scope: Scope): Writer {
         refuse(state, part.scope, expected, undefined, new Thrown('a getter threw for', cause))
         continue
       }
-      if (property === undefined && part.isHidden?.(value))
-        refuse(state, part.scope, 'a value', undefined, NO_GETTER)
-      else if (property !== undefined || !part.mayBeAbsent) part.writer.write(property, cells, state)
+      if (property === undefined) writeAbsent(part, value, cells, state)
+      else part.writer.write(property, cells, state)
     }
     if (keyedBy && state.faults.length === faultCount && keyOf?.(cells) === null)
       refuse(state, scope, expected, value, NULL_KEY)
@@ -88,6 +88,18 @@ export function bindProduct(product: Product, scope: Scope): Writer {
     variantSlots: parts.flatMap(({ key, writer }) => (key === undefined ? (writer.variantSlots ?? []) : [])),
     isDeep: parts.some(({ writer }) => writer.isDeep),
   }
+}
+
+/** Writes a property that a value does not show. An instance may well have it, where nothing can read it. */
+function writeAbsent(part: BoundPart, value: object, cells: Cell[], state: WriteState): void {
+  const { scope, writer, mayBeAbsent, isHidden } = part
+  if (isHidden?.(value)) return refuse(state, scope, 'a value', undefined, NO_GETTER)
+  if (mayBeAbsent) return
+  const faultCount = state.faults.length
+  writer.write(undefined, cells, state)
+  const mayBeHidden = isHidden !== undefined && !isPlainObject(value) && !hasReader(value, String(part.key))
+  if (mayBeHidden && state.faults.splice(faultCount).length > 0)
+    refuse(state, scope, 'a value', undefined, NO_MEMBER)
 }
 
 function slotsByProperty({ key, writer }: BoundPart): [string, readonly number[]][] {
