@@ -3,6 +3,7 @@ import { test } from 'uvu'
 import * as r from '../../src/index.js'
 import { db, one, open, schema, sql } from '../support/db.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
+import { given, newPool, racing, refused, rowsOf, run } from './setup.js'
 
 const { field, int, string, struct, table } = r
 const [n, text] = [field(int), field(string)]
@@ -107,6 +108,76 @@ test('a table may have the name of a built-in type, or a column whose domain ref
     assert.deepEqual(rightOf(await db.insert(table('line', struct({ id: n }), options), { id: 1 })()), {
       id: 1,
     })
+})
+
+const PRICED = 'create table t (id int primary key, price numeric(10, 4)); insert into t values (1, 0);'
+const second = { ...fine, id: 2 }
+const WRITES: ((on: r.PromiseDatabase) => Promise<unknown>)[] = [
+  (on) => on.insert(Priced(), second),
+  (on) => on.insertIfAbsent(Priced(), second),
+  (on) => on.upsert(Priced(), fine),
+  (on) => on.patch(Priced(), { id: 1 }, fine),
+  (on) => on.insertAll(Priced(), [second]),
+  (on) => on.insertAllReturning(Priced(), [second], { ifAbsent: true }),
+  (on) => on.upsertAll(Priced(), [fine]),
+  (on) => on.patchAll(Priced(), [fine]),
+]
+
+test('no write is rounded by a migration that commits while it starts', async () => {
+  for (const write of WRITES) {
+    for (const isKnown of [true, false]) {
+      const on = (await given(PRICED)).promises
+      if (isKnown) await on.check(Priced())
+      const writing = racing('alter table t alter price type numeric(10, 2)', () => write(on))
+      await refused(writing, { message: /would round/, outcome: undefined })
+      assert.deepEqual(await rowsOf('select * from t'), [[1, '0.00']])
+    }
+  }
+})
+
+test('a migration waits for a bulk write that has not sent its first row', async () => {
+  const on = (await given(PRICED)).promises
+  async function* source() {
+    const migration = run("set local lock_timeout = '50ms'; alter table t alter price type numeric(10, 2)")
+    await assert.rejects(migration, { code: '55P03' })
+    yield second
+  }
+  assert.equal(await on.insertAll(Priced(), source()), 1)
+})
+
+test('a last column that is replaced is seen, also after another was added and dropped', async () => {
+  for (const write of WRITES) {
+    const on = (await given(`${PRICED} alter table t add x int; alter table t drop x`)).promises
+    await on.check(Priced())
+    await run(
+      'alter table t add y int; alter table t drop y; alter table t drop price, add price numeric(10, 2)',
+    )
+    await refused(write(on), { message: /would round/, outcome: undefined })
+  }
+})
+
+const Defaulted = table('t', struct({ id: n, v: text }), { optional: ['v'] })
+
+test("a row that a new default makes unreadable is not committed by the caller's own transaction", async () => {
+  await given("create table t (id int, v text default 'a')")
+  const client = await newPool().reserve()
+  const on = client.db.promises
+  await on.check(Defaulted)
+  await run("alter table t alter v set default nullif('a', 'a')")
+  await client.raw('begin')
+  await refused(on.insert(Defaulted, { id: 1 }), { _tag: 'TypeMismatch', outcome: undefined })
+  await client.raw('commit')
+  client.release()
+  assert.deepEqual(await rowsOf('select from t'), [])
+})
+
+test('once a default is gone, at most one row is stored that cannot be read', async () => {
+  const on = (await given("create table t (id int, v text default 'a')")).promises
+  await on.check(Defaulted)
+  await run('alter table t alter v drop default')
+  await refused(on.insert(Defaulted, { id: 1 }), { _tag: 'TypeMismatch', outcome: 'committed' })
+  await refused(on.insert(Defaulted, { id: 2 }), { message: /has no default/, outcome: undefined })
+  assert.deepEqual(await rowsOf('select id from t'), [[1]])
 })
 
 test.run()
