@@ -11,6 +11,8 @@ const T = table('t', User, { key: ['id'] })
 const COLUMNS = 'id text primary key, email text, name text, deleted bool default false'
 const ADA = "insert into t values ('k1', 'ada', 'Ada');"
 const USERS = `create table t (${COLUMNS}, unique (email)); ${ADA}`
+const IGNORING_CASE =
+  "create collation ignoring_case (provider = icu, locale = 'und-u-ks-level2', deterministic = false);"
 const ada = { id: 'k1', email: 'ada', name: 'Ada' }
 const rival = { id: 'k2', email: 'ada', name: 'Rival' }
 const bo = { id: 'k3', email: 'bo', name: 'Bo' }
@@ -110,15 +112,16 @@ for (const [method, upsert] of Object.entries(UPSERTS)) {
   })
 
   test(`${method} finds a partial or an expression index`, async () => {
+    const hasIcu = (await rowsOf("select from pg_collation where collname = 'und-x-icu'")).length > 0
     for (const [index, email] of [
       ['(email) where not deleted', 'ada'],
       ['(lower(email))', 'ADA'],
       ["(lower(email)) include (name) where not deleted and name <> '$1 ''%'", 'ADA'],
       ['(email text_pattern_ops desc)', 'ada'],
-      ['(email collate ignoring_case)', 'ADA'],
+      ...(hasIcu ? [['(email collate ignoring_case)', 'ADA'] as const] : []),
     ] as const) {
       const { promises: db } = await given(`
-        create collation ignoring_case (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+        ${hasIcu ? IGNORING_CASE : ''}
         create table t (${COLUMNS}); create unique index on t ${index}; ${ADA}`)
       const value = { ...rival, email }
       assert.deepEqual(await upsert(db, Users, value, { ...byEmail, update: [] }), ada, index)

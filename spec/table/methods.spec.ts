@@ -214,19 +214,16 @@ test('a private field that nothing reads asks for a getter', async () => {
     }
   }
   class Child extends Closed {}
-  class Renamed {
-    readonly #text: string
-    constructor(
-      readonly id: number,
-      v: string,
-    ) {
-      this.#text = v
-    }
-    describe() {
-      return this.#text
+  // A compiler makes this of a private field for an older target.
+  const texts = new WeakMap<object, string>()
+  class Compiled {
+    readonly id: number
+    constructor(id: number, v: string) {
+      this.id = id
+      texts.set(this, v)
     }
   }
-  for (const Class of [Closed, Child, Renamed]) {
+  for (const Class of [Closed, Child, Compiled]) {
     const Rows = table('t', r.construct(Class as typeof Closed, ['id', n], ['v', text]), { key: ['id'] })
     await refused(db.insert(Rows, new Class(1, 'a') as Closed), { path: ['v'], message: /getter/ })
   }
