@@ -181,7 +181,7 @@ test("only the faults of a caller's value have the phase write", async () => {
     await refused(call(), { _tag, phase: undefined })
 })
 
-test('isoTimestamp takes a time with fewer than six digits', async () => {
+test('isoTimestamp takes the text of toISOString, and no other that would read back changed', async () => {
   const db = (await given('create table t (at timestamptz, list timestamp[], doc jsonb)')).promises
   const iso = field(r.isoTimestamp)
   const Times = table(
@@ -191,12 +191,13 @@ test('isoTimestamp takes a time with fewer than six digits', async () => {
   const times = (at: string) => ({ at, list: [at], doc: { iso: at } })
   for (const [at, stored] of [
     [new Date(1500).toISOString(), '1970-01-01T00:00:01.500000Z'],
-    ['2020-02-03T04:05:06Z', '2020-02-03T04:05:06.000000Z'],
+    ['2020-02-03T04:05:06.000Z', '2020-02-03T04:05:06.000000Z'],
   ] as const) {
     assert.deepEqual(await db.insert(Times, times(at)), times(stored))
     assert.deepEqual(await db.delete(Times, { at }), times(stored))
   }
-  await refused(db.insert(Times, times('2020-02-03T04:05:06+01:00')), { message: /another form/ })
+  for (const at of ['2020-02-03T04:05:06.000+01:00', '2020-02-03T04:05:06Z'])
+    await refused(db.insert(Times, times(at)), { message: /another form/ })
 })
 
 test('a private field that nothing reads asks for a getter', async () => {

@@ -96,12 +96,9 @@ function isoFromText(text: string, malformed: Refusal): string | Refusal {
   return Number.isInteger(moment.micros) ? formatMoment(moment) : TOO_FINE
 }
 
-/** Zeros at the end of a fraction, as after that of `toISOString`, change neither the time nor its zone. */
+/** The text of `toISOString` is the one other form that is stored. It reads back with three more zeros. */
 function withSixDigits(iso: string): string {
-  return iso.replace(
-    /(?<=:\d\d:\d\d)(?:\.(\d{1,5}))?Z$/,
-    (_, digits: string = '') => `.${digits.padEnd(6, '0')}Z`,
-  )
+  return iso.replace(/(?<=\.\d{3})Z$/, '000Z')
 }
 
 function canonicalIso(value: unknown, isStored: boolean): string | Refusal {
