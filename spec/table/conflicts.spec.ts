@@ -204,6 +204,7 @@ test('a wrong option is refused, and nothing is stored', async () => {
     [() => db.upsertAll(T, [bo], { batchSize: 1 } as never), /no option batchSize/],
     [() => db.upsertAll(T, [bo], ['email'] as never), /options are an object/],
     [() => db.upsertAllReturning(T, [bo], { ifAbsent: true } as never), /no option ifAbsent/],
+    [() => (db.patchAll as (...args: unknown[]) => Promise<number>)(T, [bo], byEmail), /no option on/],
     [() => db.insertIfAbsent(T, bo, { on: [] }), /properties that identify a row/],
     [() => db.insertIfAbsent(T, bo, { on: ['mail'] } as never), /did you mean "email"/],
     [() => db.upsert(T, bo, { updates: [] } as never), /update/],

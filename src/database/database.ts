@@ -61,7 +61,7 @@ export function databaseOn(context: Observed): Database {
       bulk(context, BULK.insertAllReturning, table, values, options),
     upsertAllReturning: (table, values, options) =>
       bulk(context, BULK.upsertAllReturning, table, values, options),
-    patchAll: (table, values) => bulk(context, BULK.patchAll, table, values),
+    patchAll: (table, values, options?: unknown) => bulk(context, BULK.patchAll, table, values, options),
     transaction: (work, options) =>
       observed(context, 'transaction', undefined, (outer) =>
         transact(outer, ({ session }) => runWork(work, databaseOn({ ...outer, session })), options ?? {}),
