@@ -1,8 +1,9 @@
 // Statements that write many rows of a plain table at once. Each column's cells are sent as one array.
 import { ExactText, type Statement } from '../driver/driver.js'
 import { quoteElement } from '../text/array.js'
+import type { Cell } from '../write/writer.js'
 import type { BoundTable, Row } from './bound-table.js'
-import { haveSameSlots, slotsOf, withVersion } from './sql.js'
+import { haveSameSlots, withVersion } from './sql.js'
 
 /** Which rows one statement may write together, and its text. */
 export interface Grouping {
@@ -28,35 +29,37 @@ export function keyOf(table: BoundTable, keySlots: readonly number[], row: Row):
 
 /** Rows that follow each other, and are written by one statement. */
 export class Group {
-  private readonly rows: Row[] = []
+  size = 0
+  private first: Row | undefined
   private readonly keys = new Set<string>()
+  /** The elements of each slot that a row has a cell in. They are made while the server is busy with earlier rows. */
+  private readonly arrays: (string[] | undefined)[] = []
 
   constructor(
     private readonly table: BoundTable,
     readonly grouping: Grouping,
   ) {}
 
-  get size(): number {
-    return this.rows.length
-  }
-
   /** Takes a row, unless it needs a statement of its own. The first always fits. */
   add(row: Row, key: string): boolean {
     const { keySlots, fits = haveSameSlots } = this.grouping
-    const [first] = this.rows
-    if (first && (!fits(first, row) || this.keys.has(key))) return false
+    if (this.first && (!fits(this.first, row) || this.keys.has(key))) return false
     if (keySlots.length > 0) this.keys.add(key)
-    this.rows.push(row)
+    this.first ??= row
+    for (let slot = 0; slot < row.length; slot++) {
+      const cell = row[slot]
+      if (cell !== undefined) this.arrays[slot] ??= new Array<string>(this.size).fill('NULL')
+      this.arrays[slot]?.push(elementOf(cell))
+    }
+    this.size++
     return true
   }
 
   statement(): Statement {
-    const { table, rows, grouping } = this
-    const slots = grouping.fits
-      ? [...table.columns.keys()].filter((slot) => rows.some((row) => row[slot] !== undefined))
-      : slotsOf(rows[0] as Row)
+    const { table, arrays, grouping } = this
+    const slots = [...arrays.keys()].filter((slot) => arrays[slot])
     const cells = slots.map((slot, index) => unnest(table, slot, `$${index + 1}`))
-    const values = slots.map((slot) => new ExactText(arrayOf(rows, slot)))
+    const values = slots.map((slot) => new ExactText(`{${arrays[slot]?.join()}}`))
     return { text: withVersion(table, grouping.text(slots, cells)), values, isReused: true }
   }
 }
@@ -70,10 +73,10 @@ function unnest(table: BoundTable, slot: number, parameter: string): string {
     : `pg_catalog.unnest(${parameter}::${baseType}[])`
 }
 
-function arrayOf(rows: readonly Row[], slot: number): string {
-  const elements = rows.map((row) => {
-    const cell = row[slot]
-    return typeof cell === 'string' ? quoteElement(cell) : 'NULL'
-  })
-  return `{${elements.join()}}`
+/** What an array's text gives a meaning to: its punctuation, white space at either end, nothing, and NULL. */
+const NEEDS_QUOTES = /["\\{},]|^\s|\s$|^(?:null)?$/i
+
+function elementOf(cell: Cell): string {
+  if (typeof cell !== 'string') return 'NULL'
+  return NEEDS_QUOTES.test(cell) ? quoteElement(cell) : cell
 }
