@@ -12,7 +12,13 @@ const copy = (name: string) => {
   return join(project.folder, name)
 }
 const [file, mistakes] = [copy('inference-0.1.ts'), copy('mistakes.ts')]
-const typed = [file, copy('wrappers-0.1.ts'), copy('inference.ts'), copy('inference-queries.ts')]
+const typed = [
+  file,
+  copy('wrappers-0.1.ts'),
+  copy('inference.ts'),
+  copy('inference-queries.ts'),
+  copy('writes.ts'),
+]
 const program = ts.createProgram(
   [...typed, mistakes],
   ts.parseCommandLine([...STRICT, '--module', 'nodenext', '--declaration']).options,
