@@ -11,7 +11,7 @@ import { medium } from './medium.js'
 import { against, converting, onClosures, pool, sql, warmUp } from './setup.js'
 import { rebuilt, single } from './single.js'
 import { stream } from './streams.js'
-import { insert, insertAll } from './writes.js'
+import { ifAbsent, insert, insertAll, insertAllReturning, patchAll, writeGrowth } from './writes.js'
 
 const WORKLOADS: Record<string, () => Promise<Timing[] | void>> = {
   list,
@@ -25,11 +25,15 @@ const WORKLOADS: Record<string, () => Promise<Timing[] | void>> = {
   medium,
   stream,
   insertAll,
+  insertAllReturning,
+  ifAbsent,
+  patchAll,
   insert,
   single,
   rebuilt,
   objects,
   growth,
+  writeGrowth,
 }
 /** The workloads in the chart, each with its label there. */
 const CHARTED = {
