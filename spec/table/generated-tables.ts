@@ -21,7 +21,12 @@ export const SETUP = `
   create sequence arrivals;
   create table log (at int default nextval('arrivals'), entry text);
   create table elsewhere (id int);
-  create collation folded (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+  do $$ begin
+    create collation folded (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
+  exception when feature_not_supported then
+    -- A server without ICU has no collation that ignores case.
+    create collation folded from "C";
+  end $$;
   create function total() returns int stable language plpgsql
     as 'begin return (select coalesce(sum(n), 0) + count(*) from t); end';
   create function total_now() returns int volatile language plpgsql as 'begin return total(); end';
@@ -187,7 +192,7 @@ export const tableOf = ({ layout }: Design) =>
 /** Stands for a note that ends a chunk, so that a failure stays short enough to read. */
 export const LONG = 'long'
 
-const text = fc.constantFrom('', 'null', ' x', 'x ', '\\N', 'a"b\\', '{x,y}', 'tab\tline\n')
+const text = fc.constantFrom<string>('', 'null', ' x', 'x ', '\\N', 'a"b\\', '{x,y}', 'tab\tline\n')
 const properties = {
   id: fc.integer({ min: 1, max: 12 }),
   code: mostly<string | null>(
