@@ -102,6 +102,19 @@ test("a migration after a transaction's snapshot is a conflict, which a retry ge
   }
 })
 
+test("a partitioned table's new type is a conflict too, in a transaction that had its snapshot before", async () => {
+  await sql`create table t (id int, price numeric(8, 4)) partition by list (id); create table t1 partition of t default`.simple()
+  const [on, T] = [open({ max: 1, prepare: false }), Priced()]
+  rightOf(await on.insert(T, fine)())
+  const work = (tx: r.Database) => async () => {
+    rightOf(await tx.update('select 1')())
+    await sql`alter table t alter price type numeric(8, 2)`
+    return tx.insert(T, fine)()
+  }
+  assertHas(leftOf(await on.transaction(work, { isolation: 'repeatable read' })()), { code: '40001' })
+  assert.equal(await one('select count(*) from t', n), 1)
+})
+
 test('a table may have the name of a built-in type, or a column whose domain refuses NULL', async () => {
   await sql`create domain positive as int not null; create table line (id positive, "a""\n" int)`.simple()
   for (const options of [{}, { schema }])

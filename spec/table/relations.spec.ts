@@ -236,4 +236,13 @@ test('check requires a column whose domain, or one below it, refuses NULL', asyn
   assert.equal(await db.insertAll(T, [row(1)]), 1)
 })
 
+test('an upsert with nothing to set stores a redirected row only once', async () => {
+  const db = await given(`
+    create table t (id int primary key); create table elsewhere (id int);
+    ${trigger('before insert on t', 'insert into elsewhere values (new.id); return null')}`)
+  const Keys = r.table('t', r.struct({ id: n }), { key: ['id'] })
+  await refused(db.promises.upsert(Keys, { id: 1 }), { _tag: 'IncorrectResultSize', outcome: 'committed' })
+  assert.deepEqual(await rowsOf('select id from elsewhere'), [[1]])
+})
+
 test.run()

@@ -10,6 +10,8 @@ import { partsOf, reportText, selectWithState } from './report.js'
 import { namesOf, returning, shapeOf, slotsOf, statementOf, type Parameter } from './sql.js'
 import { SKIPPED, type Step, type Verdict } from './step.js'
 
+const DIVISION_BY_ZERO = '22012'
+
 /** One row to insert. */
 export interface Insertion {
   readonly table: BoundTable
@@ -113,7 +115,8 @@ function lookAgain(insertion: Insertion, slots: readonly number[]): Step {
 
 /**
  * The row cannot be found, since it has been deleted again or a trigger has changed the key. Then only an update
- * gives it for sure, so one of its columns is set to itself.
+ * gives it for sure, so one of its columns is set to itself. If that gives no row either, a trigger has taken the
+ * place of both inserts, and the statement fails so that the trigger's work is not stored twice.
  */
 function touch(insertion: Insertion, slots: readonly number[]): Step {
   const { table, conflict } = insertion
@@ -123,7 +126,7 @@ function touch(insertion: Insertion, slots: readonly number[]): Step {
     isBare: table.description.hasRules,
     assignments: [`${sqlName} = stored.${sqlName}`],
   }
-  return attempt(insertion, slots, form, () => SKIPPED)
+  return { ...attempt(insertion, slots, form, () => SKIPPED), undoneBy: DIVISION_BY_ZERO }
 }
 
 /** How an attempt inserts. */
@@ -171,7 +174,9 @@ function reportOn(insertion: Insertion, slots: readonly number[], form: Form, pa
   if (!form.isBare) {
     const insert = insertText(insertion, parameter, `(select is_current from ${status})`, form.assignments)
     queries.push(`${written} as (${insert}${returning(table, slots)})`)
-    outcomes.push(`${selectWithState(table, slots, "'written'")} from ${written}`)
+    const failsUnlessWritten = ` limit (select 1 / count(*) from ${written} having (select is_current from ${status}))`
+    const select = `${selectWithState(table, slots, "'written'")} from ${written}`
+    outcomes.push(form.assignments ? select + failsUnlessWritten : select)
   }
   if (keepsStoredRow(insertion) && !form.assignments) {
     const conflicting = fromConflictingRow(table, conflict.index as Index, row, parameter)

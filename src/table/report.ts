@@ -48,9 +48,8 @@ export interface Reporting {
 /** The text of a statement that reports. */
 export function reportText(table: BoundTable, { guard, condition, queries, outcomes }: Reporting): string {
   const { status } = partsOf(table)
-  const matches = condition
-    ? `count(*) as matches from ${table.spec.sqlName} where ${condition}`
-    : '0 as matches'
+  // The `from` locks the table before the server reads the guard, which names the table's row type.
+  const matches = `count(*) as matches from ${table.spec.sqlName} where ${condition ?? 'false'}`
   const all = [`${status} as materialized (select ${guard} as is_current, ${matches})`, ...queries]
   const outcome = outcomes.join(' union all ') || 'select null'
   return `with ${all.join(', ')} select outcome.*, status.* from ${status} as status left join (${outcome}) as outcome on true`

@@ -18,6 +18,8 @@ export interface Step {
   readonly report: () => Statement
   /** Is asked only if the table was as it is described. */
   readonly settle: (report: Report) => Verdict
+  /** The code of the error by which the statement undoes itself, where it has written no row. */
+  readonly undoneBy?: string
 }
 
 /** Stands for a statement that did nothing, since the table had changed. */
@@ -54,7 +56,8 @@ export async function runStep(
     if (rows[0]) return { cells: rows[0], isWritten: true, inTransaction }
   }
   const { error, inTransaction } = await send(context, step.report(), receiver)
-  if (error) return error
+  if (error)
+    return error._tag === 'QueryFailed' && error.code === step.undoneBy ? skipped(inTransaction) : error
   return follow(context, step, reportIn(rows[0] ?? []), inTransaction, stored)
 }
 
@@ -72,6 +75,10 @@ export function follow(
     return { cells, isWritten: report.state === 'written', inTransaction }
   }
   if ('settle' in verdict) return runStep(context, verdict, stored)
-  // Whatever the trigger did in place of the write has been committed.
-  return verdict === SKIPPED && !inTransaction ? withOutcome(verdict, 'committed') : verdict
+  return verdict === SKIPPED ? skipped(inTransaction) : verdict
+}
+
+/** Outside a transaction, whatever the trigger did in place of the write has been committed. */
+function skipped(inTransaction: boolean): DbError {
+  return inTransaction ? SKIPPED : withOutcome(SKIPPED, 'committed')
 }

@@ -38,7 +38,7 @@ export type Upsert<A> = On<A> & { readonly update?: readonly Name<A>[] }
 /** The options of a bulk insert. With `ifAbsent`, a row that conflicts is skipped. */
 export type Insert<A> = On<A> & { readonly ifAbsent?: boolean }
 /** The key of a row, with the properties to set. */
-export type Patch<A, K, G> = Pick<Properties<A>, K & Name<A>> & Changes<A, G>
+export type Patch<A, K, G> = A | (Pick<Properties<A>, K & Name<A>> & Changes<A, G>)
 /** The values of a bulk write. */
 export type Rows<A> = Iterable<A> | AsyncIterable<A>
 
