@@ -100,7 +100,7 @@ async function withTable<A>(
     const plan = planFor(table)
     const settled = '_tag' in plan ? plan : await run(context, table, plan, stored)
     if (!('_tag' in settled)) return readBack(context, spec, settled, stored)
-    const current: BoundTable | undefined =
+    const current: BoundTable | DbError | undefined =
       attempt < MOST_ATTEMPTS ? await changedTable(context, table, settled) : undefined
     if (!current) return left(settled)
     table = current
@@ -123,14 +123,15 @@ async function changedTable(
   context: Context,
   table: BoundTable,
   error: DbError,
-): Promise<BoundTable | undefined> {
+): Promise<BoundTable | DbError | undefined> {
   if (!mayBeOfMigration(error)) return undefined
   const mayRunAgain = !error.outcome && !hasFailedTransaction(context, error)
   const current = mayRunAgain ? await currentTable(context, table.spec) : undefined
   if (!current || '_tag' in current) {
     // The next call asks.
     forgetTable(context, table.spec)
-    return undefined
+    // Why the table cannot be described says more than that it has changed.
+    return error === OUTDATED ? current : undefined
   }
   return current !== table || error === OUTDATED ? current : undefined
 }
