@@ -19,7 +19,6 @@ import {
   merged,
   NEVER,
   nullnessOf,
-  plain,
   possible,
   unknown,
   valueAt,
