@@ -128,6 +128,9 @@ cases('what the catalog does not promise', [
 ])
 
 cases('JSON, arrays and rows', [
+  ['select to_json(x), to_json(y) from unnest($1::size[]) x(p, q), parent y(p, q)', '!{w~ h~} !{id! kept!}'],
+  ['select unnest(array(select id from item))', '!'],
+  ['select * from unnest(array[array[null::int]])', '~'],
   [`select json_agg(${OBJECT}) ${JOINED} group by s.id`, '![!{id? title?}]'],
   [
     `select coalesce(json_agg(${OBJECT}) filter (where i.id is not null), '[]') ${JOINED}`,

@@ -1,5 +1,4 @@
 // The SQL arrays that a query builds, and their elements.
-import { declaredType } from './catalog.js'
 import { valueIfGiven, valueOf } from './expression.js'
 import { ELEMENT, within, type Given } from './paths.js'
 import type { Scope } from './scope.js'
@@ -17,10 +16,10 @@ export function arrayValue(node: TreeNode, scope: Scope, given: Given): Value {
 }
 
 /** The element of an array of one dimension that the query builds. */
-export function builtElementOf({ parts, typeId }: Value, { level }: Scope): Value | undefined {
+export function builtElementOf({ parts }: Value, { level }: Scope): Value | undefined {
   if (parts?.kind !== 'list') return undefined
   const { element } = parts
-  const isFlat = element.isBlank || element.typeId === level.setting.catalog.types.get(typeId)?.elementId
+  const isFlat = element.isBlank || level.setting.catalog.types.get(element.typeId)?.elementId === 0
   return isFlat ? element : undefined
 }
 
@@ -38,7 +37,7 @@ export function arrayCastValue(node: TreeNode, scope: Scope): Value {
   const element = builtElementOf(array, scope)
   if (!element)
     return {
-      ...plain(array.nullness, declaredType(node)),
+      ...plain(array.nullness),
       opaque: isBuilt(array) ? 'it is cast to another type of array' : undefined,
     }
   const cast = valueOf(node.node('elemexpr'), { ...scope, placeholders: [element] })

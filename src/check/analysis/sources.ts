@@ -1,5 +1,6 @@
 // The columns of what a query reads from, for a row that no outer join has made up.
 import { entryOf } from '../../base/entry-of.js'
+import { declaredType, type Catalog } from './catalog.js'
 import { SourceKind } from './codes.js'
 import { cteColumns } from './ctes.js'
 import { valueOf } from './expression.js'
@@ -51,12 +52,19 @@ function entryColumns(entry: TreeNode, scope: Scope, given: Given): readonly Val
 
 /** The fields of a source's whole row, each with its place among the source's columns. */
 export function rowFields(entry: TreeNode, { level }: Scope): { name: string; index: number }[] {
-  const isRelation = entry.number('rtekind') === SourceKind.relation
-  // A relation's row has its names of today, whatever the query calls its columns. A dropped column has no name.
-  const names = isRelation
-    ? level.setting.catalog.relations
-        .get(entry.number('relid'))
-        ?.columns.map((each) => (each.isDropped ? '' : each.name))
-    : entry.node('eref').texts('colnames')
-  return (names ?? []).map((name, index) => ({ name, index })).filter(({ name }) => name !== '')
+  const names = typeFields(entry, level.setting.catalog) ?? entry.node('eref').texts('colnames')
+  // A dropped column has no name.
+  return names.flatMap((name, index) => (name ? [{ name, index }] : []))
+}
+
+/** A row of a named type has that type's names of today, whatever the query calls its columns. */
+function typeFields(entry: TreeNode, catalog: Catalog): readonly (string | null)[] | undefined {
+  const kind = entry.number('rtekind')
+  if (kind === SourceKind.relation)
+    return catalog.relations
+      .get(entry.number('relid'))
+      ?.columns.map(({ name, isDropped }) => (isDropped ? null : name))
+  if (kind !== SourceKind.function || entry.flag('funcordinality') || entry.nodes('functions').length > 1)
+    return undefined
+  return catalog.types.get(declaredType(entry.nodeAt('functions', 0).node('funcexpr')))?.fields ?? undefined
 }
