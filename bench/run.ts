@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { cpus, totalmem } from 'node:os'
 import * as rowfold from 'rowfold'
 import { chartOf } from './chart.js'
+import { check } from './check.js'
 import { aggregated, json, jsonb, shapes } from './documents.js'
 import { growth } from './growth.js'
 import { fold, list, objects, pg, wide } from './lists.js'
@@ -34,6 +35,7 @@ const WORKLOADS: Record<string, () => Promise<Timing[] | void>> = {
   objects,
   growth,
   writeGrowth,
+  check,
 }
 /** The workloads in the chart, each with its label there. */
 const CHARTED = {

@@ -45,6 +45,8 @@ export interface Scalar<A> {
   readonly zero?: A
   /** The built-in types that can fit; all of them where this is absent. */
   readonly families?: readonly Family[]
+  /** The only texts that it takes, where it lists them. */
+  readonly labels?: readonly string[]
   /** Picks the reader of the text that the server sends for a column. */
   readonly fromText: (column: ServerColumn) => (text: string) => A | Refusal
   /** `fromValue` gives the same as `fromText` for a cell that arrives as a number or a boolean. */

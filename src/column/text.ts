@@ -45,6 +45,7 @@ export function literal<const V extends readonly [string, ...string[]]>(...value
   return columnType<V[number]>({
     name: values.map((value) => JSON.stringify(String(value))).join(' | '),
     families: ['text'],
+    labels: values,
     ...readingText(listed),
     ...writingText(listed),
   })

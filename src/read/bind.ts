@@ -11,7 +11,7 @@ import { bindConstant, bindDefault, bindIfMissing, bindOptional } from './nodes/
 import { bindMany } from './nodes/many.js'
 import { bindPair, bindProduct } from './nodes/product.js'
 import { bindSum } from './nodes/sum.js'
-import { viewOf } from './view.js'
+import { scopeInside } from './scopes.js'
 
 function bind(node: Node, scope: Scope): Bound {
   switch (node._tag) {
@@ -48,25 +48,15 @@ function bind(node: Node, scope: Scope): Bound {
     case 'many':
       return bindMany(node, scope)
     case 'keyed':
-      return bind(node.inner, { ...scope, keyedBy: scope.keyedBy ?? node.properties })
     case 'prefix':
-      return bind(node.inner, { ...scope, prefix: scope.prefix + node.prefix })
-    case 'fromTable': {
-      const { layout } = scope.state
-      if (!layout.hasTables) return bind(node.inner, scope)
-      // The index of a tuple outside is no position among this table's columns.
-      const propertyKey = typeof scope.propertyKey === 'number' ? undefined : scope.propertyKey
-      return bind(node.inner, { ...scope, propertyKey, view: viewOf(node, layout) })
-    }
-    case 'point': {
-      const target = typeof node.target === 'string' ? scope.prefix + node.target : node.target
-      return bind(node.inner, { ...scope, explicit: scope.explicit ?? target })
-    }
+    case 'fromTable':
+    case 'point':
+      return bind(node.inner, scopeInside(node, scope))
   }
 }
 
-/** Matches the names, checks the types and picks each cell's reader. The mapper must have no flaws. */
-export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): Plan {
+/** The scope at the top of a row, with a state of its own. */
+export function rootScope(layout: Layout, outerColumn?: OuterColumn): Scope {
   const state: BindState = {
     layout,
     outerColumn,
@@ -80,7 +70,7 @@ export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): P
     nullable: [],
     slots: 0,
   }
-  const bound = bind(node, {
+  return {
     state,
     path: [],
     prefix: '',
@@ -89,7 +79,14 @@ export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): P
     explicit: undefined,
     keyedBy: undefined,
     isKey: false,
-  })
+  }
+}
+
+/** Matches the names, checks the types and picks each cell's reader. The mapper must have no flaws. */
+export function planOf(node: Node, layout: Layout, outerColumn?: OuterColumn): Plan {
+  const scope = rootScope(layout, outerColumn)
+  const { state } = scope
+  const bound = bind(node, scope)
   for (const { faultsOf, isDeferred } of state.lateChecks) {
     const found = faultsOf(bound)
     if (!isDeferred) for (const fault of found) state.faults.push(fault)

@@ -18,7 +18,8 @@ import { faultAt, faulty, refusalAt, report, subjectOf } from '../faults.js'
 import { findColumn } from '../lookup.js'
 import { expectContainer } from './expect-container.js'
 
-const TYPE_FOR: Partial<Record<Family, string>> = {
+/** The column types to suggest for each family. */
+export const TYPE_FOR: Partial<Record<Family, string>> = {
   integer: 'long or int',
   numeric: 'decimal or double',
   float: 'double',
@@ -39,7 +40,13 @@ const CONTAINER_FAMILIES = {
   record: ['json', 'text'],
 } as const
 
-const nameOf = (type: CellType): string => (type._tag === 'scalar' ? type.scalar.name : type._tag)
+/** What a message calls a column type. */
+export const nameOf = (type: CellType): string => (type._tag === 'scalar' ? type.scalar.name : type._tag)
+
+/** The families that can fit a column type. It is `undefined` where all can. */
+export function familiesOf(type: CellType): readonly Family[] | undefined {
+  return type._tag === 'scalar' ? type.scalar.families : CONTAINER_FAMILIES[type._tag]
+}
 
 /** Binds `field`. */
 export function bindField({ type, nullAdvice }: Field, scope: Scope): Bound {
@@ -72,9 +79,7 @@ export function bindField({ type, nullAdvice }: Field, scope: Scope): Bound {
 function fits(type: CellType, family: Family, { isElement }: Layout): boolean {
   // The elements of a SQL array may be its next dimension, whatever their type is.
   if (family === 'custom' || (type._tag === 'array' && isElement)) return true
-  const families: readonly Family[] | undefined =
-    type._tag === 'scalar' ? type.scalar.families : CONTAINER_FAMILIES[type._tag]
-  return !families || families.includes(family)
+  return familiesOf(type)?.includes(family) ?? true
 }
 
 function holdsJsonText({ _tag }: CellType, { type }: Column): boolean {

@@ -5,6 +5,7 @@ import { withReader, type Bound, type List, type Reader, type Scope } from '../b
 import { builderOf } from '../builder.js'
 import { asPart, withKey } from '../fold/keyed.js'
 import { missing } from '../lookup.js'
+import { scopeOfProperty } from '../scopes.js'
 import { expectContainer } from './expect-container.js'
 import { instanceFaults } from './instance.js'
 
@@ -15,11 +16,7 @@ export function bindProduct({ output, parts }: Product, scope: Scope): Bound {
   const keyedParts: Bound[] = []
   const bounds = parts.map((part) => {
     const { key, node } = part
-    if (key !== undefined) {
-      const isKey = scope.isKey || (keyedBy?.includes(String(key)) ?? false)
-      const inner = { ...scope, path: [...scope.path, key], propertyKey: key, keyedBy: undefined, isKey }
-      return asPart(scope, state.bind(node, inner))
-    }
+    if (key !== undefined) return asPart(scope, state.bind(node, scopeOfProperty(key, scope)))
     // An unnamed part identifies the product too: by its own `keyedBy`, or by the outer one's properties in it.
     const names = keysWithin(part, parts, keyedBy)
     const bound = state.bind(node, { ...scope, keyedBy: names })

@@ -1,0 +1,83 @@
+// What the types of the database's own are made of: enums, domains, composites and their arrays.
+import { sqlTypeOf, type Family } from '../column/sql-types.js'
+import { script } from '../driver/driver.js'
+import type { QueryFailed } from '../error/errors.js'
+import { ask } from '../session/send.js'
+import type { Context } from '../session/session.js'
+
+/** A type below any domain. Its family is `custom` only where nothing is known of its values, as for an extension's. */
+export interface KnownType {
+  /** What a message calls it. */
+  readonly name: string
+  readonly family: Family
+  /** The id of the type below any domain. */
+  readonly id: number
+  readonly labels?: readonly string[]
+  readonly elementId?: number
+  readonly attributes?: readonly { readonly name: string; readonly typeId: number }[]
+}
+
+interface Entry {
+  readonly id: number
+  readonly name: string
+  /** As in `typtype` and `typcategory`. */
+  readonly kind: string
+  readonly category: string
+  readonly base: number
+  readonly element: number
+  readonly labels: readonly string[]
+  readonly attributes: NonNullable<KnownType['attributes']>
+}
+
+const ATTRIBUTES = 'pg_catalog.pg_attribute where attrelid = typrelid and attnum > 0 and not attisdropped'
+
+const entriesOf = (ids: readonly number[]): string => `
+  with recursive used(id) as (
+    select unnest('{${ids.join()}}'::oid[])
+    union select unnest(array[typbasetype, typelem] || array(select atttypid from ${ATTRIBUTES}))
+    from pg_catalog.pg_type join used on id = oid)
+  select json_build_object(
+    'id', oid::int8, 'name', format_type(oid, null), 'kind', typtype, 'category', typcategory, 'base', typbasetype::int8,
+    'element', case when typinput = 'pg_catalog.array_in'::regproc then typelem::int8 else 0 end,
+    'labels', array(select enumlabel from pg_catalog.pg_enum where enumtypid = t.oid order by enumsortorder),
+    'attributes', array(select json_build_object('name', attname, 'typeId', atttypid::int8) from ${ATTRIBUTES} order by attnum))::text
+  from pg_catalog.pg_type t where oid = any(array(select id from used))`
+
+/** By `typcategory`. A quoted constant has the category X until it is given a type. */
+const FAMILIES: Partial<Record<string, Family>> = { S: 'text', X: 'text', R: 'other' }
+
+/** The types that have been looked up. It lives for one check, and so never sees a migration. */
+export class KnownTypes {
+  private readonly entries = new Map<number, Entry>()
+
+  /** Looks up these types, and all that they are made of. */
+  async load(context: Context, ids: readonly number[]): Promise<QueryFailed | undefined> {
+    const lacking = [...new Set(ids)].filter((id) => !this.entries.has(id))
+    if (lacking.length === 0) return undefined
+    const rows = await ask(context, script(entriesOf(lacking)))
+    if ('_tag' in rows) return rows
+    for (const [text] of rows) {
+      const entry = JSON.parse(text as string) as Entry
+      this.entries.set(entry.id, entry)
+    }
+    return undefined
+  }
+
+  /** A type that `load` has looked up. */
+  get(id: number | undefined): KnownType | undefined {
+    const entry = this.entries.get(id ?? 0)
+    if (!entry) return undefined
+    const base = this.get(entry.base)
+    return base ? { ...base, name: `the domain ${entry.name} over ${base.name}` } : typeOf(entry)
+  }
+}
+
+function typeOf({ id, name, kind, category, element, labels, attributes }: Entry): KnownType {
+  if (kind === 'e') return { id, name: `the enum ${name}`, family: 'text', labels }
+  if (kind === 'c') return { id, name: `the composite ${name}`, family: 'other', attributes }
+  if (element !== 0) return { id, name, family: 'array', elementId: element }
+  const builtIn = sqlTypeOf(id)
+  return builtIn.family === 'custom'
+    ? { id, name, family: FAMILIES[category] ?? 'custom' }
+    : { id, ...builtIn }
+}

@@ -1,0 +1,30 @@
+import { entryOf } from '../base/entry-of.js'
+import type { Finding } from './finding.js'
+
+/**
+ * Describes findings for a person: grouped by subject, with a count at the end.
+ *
+ * @example
+ * if (findings.length > 0) console.error(drawFindings(findings))
+ */
+export function drawFindings(findings: readonly Finding[]): string {
+  const bySubject = new Map<string, string[]>()
+  for (const finding of findings)
+    entryOf(bySubject, finding.subject, () => [finding.subject]).push(drawFinding(finding))
+  const groups = [...bySubject.values()].map((lines) => lines.join('\n'))
+  return [...groups, drawCount(findings)].join('\n\n')
+}
+
+/** One finding as an indented line, without its subject. */
+export function drawFinding({ severity, path, message }: Finding): string {
+  return `  ${severity.padEnd('warning'.length)}  ${path.length > 0 ? `${path.join('.')}: ` : ''}${message}`
+}
+
+/** How many errors and warnings there are. */
+export function drawCount(findings: readonly Finding[]): string {
+  const counted = (severity: Finding['severity']): string => {
+    const { length } = findings.filter((finding) => finding.severity === severity)
+    return `${length} ${severity}${length === 1 ? '' : 's'}`
+  }
+  return findings.length === 0 ? 'no findings' : `${counted('error')}, ${counted('warning')}`
+}

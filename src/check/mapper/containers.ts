@@ -1,0 +1,141 @@
+// Judges the mapper inside a container against the parts of its cell.
+import { sqlTypeOf } from '../../column/sql-types.js'
+import { untyped } from '../../column/untyped.js'
+import { ELEMENT } from '../../error/place.js'
+import type { Column, Layout } from '../../read/bound.js'
+import { subjectOf } from '../../read/faults.js'
+import { flawsOf } from '../../tree/flaws.js'
+import type { Container, Node } from '../../tree/node.js'
+import { childrenOf, containerOf, needsContainer } from '../../tree/questions.js'
+import type { Problem } from '../finding.js'
+import { shapesIn, type Cell } from './cells.js'
+import { whereAnyOf } from './nulls.js'
+import { problemAt, problemsIn, type Row, type Site } from './site.js'
+import { misfit } from './types.js'
+
+/** A container's field, in the rows in which its cell is not NULL. */
+interface Opened {
+  readonly inner: Node
+  readonly site: Site
+  readonly position: number
+  readonly cell: Cell
+}
+
+/** A recursive mapper would follow the dimensions of a stored array without end. */
+const LONGEST_PATH = 64
+
+/** Each gives the problems inside the cell, or `undefined` where the cell is not of its kind. */
+const CONTAINERS: Record<Container['_tag'], (opened: Opened) => Problem[] | undefined> = {
+  json: (opened) => {
+    const { inner, site, cell } = opened
+    const isParsed = site.layout.source === 'json' && !(isText(cell) && needsContainer(inner))
+    if (!isParsed && !mayHoldJson(cell)) return undefined
+    return isParsed || cell.parts ? judgeElement(opened, cell, 'json', []) : []
+  },
+
+  array: (opened) => {
+    const { site, cell } = opened
+    const { source } = site.layout
+    const isSqlArray = source === 'sql' && cell.type?.family === 'array'
+    const kind = cell.parts?.kind
+    if (kind === 'list' || kind === 'tuple') return judgeEach(opened, isSqlArray ? 'sql' : 'json')
+    if (isUnknownJson(cell)) return []
+    const mayBeDimension = cell.isStoredElement && site.path.length < LONGEST_PATH
+    return mayBeDimension ? judgeElement(opened, cell, source, [ELEMENT]) : undefined
+  },
+
+  record: (opened) => {
+    const { site, cell } = opened
+    const isParsed = site.layout.source === 'json'
+    if (!isParsed && !mayHoldJson(cell)) return undefined
+    const kind = cell.parts?.kind
+    if (kind === 'object' || kind === 'record') return judgeEach(opened, 'json')
+    return !kind && (!isParsed || isUnknownJson(cell)) ? [] : undefined
+  },
+}
+
+const isText = ({ type }: Cell): boolean => type?.family === 'text' && !type.labels
+
+/** Whether a cell may be any JSON, as a stored document is. */
+const isUnknownJson = ({ type, parts }: Cell): boolean =>
+  !parts && (!type || type.family === 'json' || type.family === 'custom')
+
+const mayHoldJson = (cell: Cell): boolean =>
+  isText(cell) || cell.type?.family === 'json' || isUnknownJson(cell)
+
+/** What is wrong inside the cell of a container's field. */
+export function judgeContainer(
+  { _tag, inner }: Container,
+  outside: Site,
+  position: number,
+  cell: Cell,
+): Problem[] {
+  const site = whereAnyOf(outside, [position])
+  // Deep inside a recursive mapper, flaws are found only once a value is read.
+  const flaws = flawsOf(inner)
+  if (flaws.length > 0) return problemsIn({ ...site, path: [...site.path, ...site.scope.path] }, flaws)
+  if (cell.opaque === undefined || cell.parts)
+    return CONTAINERS[_tag]({ inner, site, position, cell }) ?? [misfit(site, position, cell, _tag)]
+  return _tag === 'json' && takesAnything(inner) ? [] : [unseen(site, position, cell.opaque)]
+}
+
+const takesAnything = (node: Node): boolean =>
+  node._tag === 'field'
+    ? node.type._tag === 'scalar' && node.type.scalar === untyped
+    : !containerOf(node) && childrenOf(node).every(takesAnything)
+
+function unseen(site: Site, position: number, why: string): Problem {
+  const message = `rowfold cannot tell what is inside ${subjectOf(site.scope, position)}: ${why}; build it with json_build_object, json_agg or array_agg, or use assumeNotNull if the mapper fits it`
+  return problemAt(site, position, { severity: 'warning', needs: 'null', message })
+}
+
+function judgeEach(opened: Opened, source: Layout['source']): Problem[] {
+  const { site, cell } = opened
+  const elements = partsOf(cell).map((place) => site.cells.at(place))
+  return elements.flatMap((element) => judgeElement(opened, element, source, [ELEMENT]))
+}
+
+const partsOf = ({ parts, place }: Cell): Row['places'] =>
+  parts ? shapesIn(parts).map((_, index) => [...place, index]) : []
+
+/** As the reader does, this reads an element as the only cell of a row, and then opens it if the mapper has several columns. */
+function judgeElement(
+  { inner, site, position }: Opened,
+  element: Cell,
+  source: Layout['source'],
+  steps: readonly number[],
+): Problem[] {
+  const name = site.outerColumn ?? (site.layout.columns[position] as Column).name
+  const type = sqlTypeOf(element.type?.id ?? 0)
+  const column = source === 'sql' ? { name, type: type.element ?? type } : { name }
+  const whole: Row = {
+    ...site,
+    layout: { source, columns: [column], isElement: true },
+    places: [element.place],
+    outerColumn: name,
+    path: [...site.path, ...site.scope.path, ...steps],
+  }
+  return site.judgeRow(inner, whole)
+}
+
+/** What is wrong with reading the members of an element as a row. The site is that of the whole element. */
+export function judgeMembers(node: Node, whole: Site): Problem[] {
+  const opens = containerOf(node)
+  if (!opens) return []
+  const site = whereAnyOf(whole, [0])
+  const cell = site.cells.at(site.places[0] ?? [])
+  const { parts, opaque } = cell
+  const isParsed = site.layout.source === 'json'
+  const refusal = [misfit(site, 0, cell, `an ${opens}`)]
+  if (!isParsed && !mayHoldJson(cell)) return refusal
+  if (!parts && opaque !== undefined) return [unseen(site, 0, opaque)]
+  if (!parts) return !isParsed || isUnknownJson(cell) ? [] : refusal
+
+  const isObject = parts.kind === 'object' || parts.kind === 'record'
+  if (isObject !== (opens === 'object')) return refusal
+  if (parts.kind === 'record') return [unseen(site, 0, 'its keys come from the data')]
+  if (parts.kind === 'list') return [unseen(site, 0, 'its length comes from the data')]
+  const names = parts.kind === 'object' ? parts.members.map(({ name }) => name) : Object.keys(parts.items)
+  const layout = { source: 'json', columns: names.map((name) => ({ name })) } as const
+  return site.judgeRow(node, { ...site, layout, places: partsOf(cell) })
+}
