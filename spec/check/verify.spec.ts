@@ -106,6 +106,9 @@ test('a trigger may fill an optional column only if it runs before the insert', 
     create trigger fill ${when} insert on users for each row execute function fill()`
   assertFindings(await after(withTrigger('before'), [Users]), ['warning joined', /unless a trigger/])
   assertFindings(await after(withTrigger('after'), [Users]), ['error joined', /without it fails;/])
+  const Generated = table('users', User, { generated: ['id', 'joined'] })
+  assertFindings(await after(withTrigger('before'), [Generated]))
+  assertFindings(await after(withTrigger('after'), [Generated]), ['error', /nothing writes column "joined"/])
 })
 
 test('parameters must fit the types that the server infers', async () => {

@@ -1,6 +1,6 @@
 // Checks a table: its rows as `select *` gives them, and its writes.
 import type { DbError, MappingError } from '../error/errors.js'
-import type { BoundTable } from '../table/bound-table.js'
+import { BoundTable } from '../table/bound-table.js'
 import { flawOfTable } from '../table/flaws.js'
 import { currentTable } from '../table/known-tables.js'
 import type { TableSpec } from '../table/table.js'
@@ -20,21 +20,33 @@ export async function checkTable(inspection: Inspection, spec: TableSpec): Promi
   const { results: columns, layout } = table.description
   const result = { text, parameterTypes: [], parameters: [], columns, layout, isWholeTable: true }
   const ofRows = await checkResult(inspection, result, table.plans.node)
-  return '_tag' in ofRows ? ofRows : [...problemsOf(table.check()), ...ofRows, ...optionalButRequired(table)]
+  return '_tag' in ofRows ? ofRows : [...faultsOf(table), ...ofRows, ...optionalButRequired(table)]
+}
+
+/** Whether something may fill a column that a new row lacks. A trigger that runs after the insert cannot. */
+function mayBeFilled({ description: { maySkip, hasRules, indexes } }: BoundTable): boolean {
+  const isStored = indexes !== undefined
+  return maySkip.insert || hasRules || !isStored
+}
+
+/** What `db.check` finds, without its leniency towards any trigger. */
+function faultsOf(table: BoundTable): Problem[] {
+  const { spec, description } = table
+  const mayFill = description.mayFill && mayBeFilled(table)
+  return problemsOf(new BoundTable(spec, { ...description, mayFill }).check())
 }
 
 /** The `optional` properties whose columns refuse a row that lacks them. */
 function optionalButRequired(table: BoundTable): Problem[] {
   const { properties } = table.planFor('row').writer
-  const { maySkip, hasRules } = table.description
-  const mayBeFilled = maySkip.insert || hasRules
-  const outcome = mayBeFilled ? 'fails unless a trigger or a rule fills it' : 'fails'
+  const isCertain = !mayBeFilled(table)
+  const outcome = isCertain ? 'fails' : 'fails unless a trigger or a rule fills it'
   return table.spec.optional.flatMap((property) => {
     const columns = (properties?.get(property) ?? []).map((slot) => table.columnAt(slot))
     return columns
       .filter(({ isRequired }) => isRequired)
       .map(({ name }) => ({
-        severity: mayBeFilled ? 'warning' : 'error',
+        severity: isCertain ? 'error' : 'warning',
         path: [property],
         column: name,
         message: `${property} is optional, but column ${JSON.stringify(name)} is not null and has no default, so an insert without it ${outcome}; remove it from optional, or give the column a default`,

@@ -53,7 +53,7 @@ export class Cells {
     }
     const type = this.types.get(whole ? (shape.typeId ?? whole.type?.elementId) : this.typeIds[position])
     const isAssumed = rows.some((other) => other.join() === place.join())
-    const parts = shape.parts ?? (shape.opaque === undefined ? storedParts(type, shape) : undefined)
+    const parts = shape.parts ?? partsOfType(type, shape)
     return { ...shape, place, type, parts, nullness: isAssumed ? NEVER : shape.nullness }
   }
 
@@ -62,11 +62,12 @@ export class Cells {
   }
 }
 
-/** A NULL in a stored array is data that no schema shows, so it gives no finding. */
-function storedParts(type: KnownType | undefined, { origin }: Shape): Parts | undefined {
+function partsOfType(type: KnownType | undefined, { origin, opaque }: Shape): Parts | undefined {
   if (type?.attributes)
     return { kind: 'object', members: type.attributes.map((each) => ({ ...each, nullness: OF_COMPOSITE })) }
   if (type?.elementId === undefined) return undefined
-  const element = { nullness: NEVER, typeId: type.elementId, origin, isStoredElement: true }
+  // A NULL in a stored array is data that no schema shows, so it gives no finding.
+  const nullness: Nullness = opaque === undefined ? NEVER : { is: 'unknown', why: opaque }
+  const element = { nullness, typeId: type.elementId, origin, opaque, isStoredElement: true }
   return { kind: 'list', element }
 }

@@ -3,15 +3,14 @@ import { sqlTypeOf } from '../../column/sql-types.js'
 import { untyped } from '../../column/untyped.js'
 import { ELEMENT } from '../../error/place.js'
 import type { Column, Layout } from '../../read/bound.js'
-import { subjectOf } from '../../read/faults.js'
 import { flawsOf } from '../../tree/flaws.js'
 import type { Container, Node } from '../../tree/node.js'
 import { childrenOf, containerOf, needsContainer } from '../../tree/questions.js'
 import type { Problem } from '../finding.js'
 import { shapesIn, type Cell } from './cells.js'
 import { whereAnyOf } from './nulls.js'
-import { problemAt, problemsIn, type Row, type Site } from './site.js'
-import { misfit } from './types.js'
+import { problemsIn, type Row, type Site } from './site.js'
+import { misfit, unseen } from './types.js'
 
 /** A container's field, in the rows in which its cell is not NULL. */
 interface Opened {
@@ -83,11 +82,6 @@ const takesAnything = (node: Node): boolean =>
   node._tag === 'field'
     ? node.type._tag === 'scalar' && node.type.scalar === untyped
     : !containerOf(node) && childrenOf(node).every(takesAnything)
-
-function unseen(site: Site, position: number, why: string): Problem {
-  const message = `rowfold cannot tell what is inside ${subjectOf(site.scope, position)}: ${why}; build it with json_build_object, json_agg or array_agg, or use assumeNotNull if the mapper fits it`
-  return problemAt(site, position, { severity: 'warning', needs: 'null', message })
-}
 
 function judgeEach(opened: Opened, source: Layout['source']): Problem[] {
   const { site, cell } = opened

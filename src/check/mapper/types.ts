@@ -33,15 +33,22 @@ export function misfit(site: Site, position: number, { type, parts }: Cell, expe
   return problemAt(site, position, { severity: 'error', message })
 }
 
+/** The warning for a cell that is built in a way that is not understood. */
+export function unseen(site: Site, position: number, why: string): Problem {
+  const message = `rowfold cannot tell what is inside ${subjectOf(site.scope, position)}: ${why}; build it with json_build_object, json_agg or array_agg, or use assumeNotNull if the mapper fits it`
+  return problemAt(site, position, { severity: 'warning', needs: 'null', message })
+}
+
 /** What is wrong with reading a cell as a scalar. */
 export function judgeScalar(scalar: Scalar<unknown>, site: Site, position: number, cell: Cell): Problem[] {
-  const { type, parts, origin } = cell
+  const { type, parts, origin, opaque } = cell
   const { families, name } = scalar
   const isInJson = site.layout.source === 'json'
   if (type?.labels) return judgeEnum(scalar, site, position, cell)
   if (!families) return []
   if (isInJson && parts) return [misfit(site, position, cell, name)]
-  if (!type || type.family === 'custom' || (isInJson && type.family === 'json')) return []
+  if (isInJson && type?.family === 'json') return opaque === undefined ? [] : [unseen(site, position, opaque)]
+  if (!type || type.family === 'custom') return []
 
   const subject = subjectOf(site.scope, position)
   if (!families.includes(type.family)) {
