@@ -189,7 +189,7 @@ test('a type must fit an enum, a composite and a domain', async () => {
   await assertRead('select pair from albums', field(json(struct({ a: id }))), ['error', /the composite/])
   await assertRead('select amounts from albums', field(array(boolean)), [
     'error',
-    /the domain .*amount over int4/,
+    /is int4, expected boolean/,
   ])
   await assertRead('select array_agg(t) from tracks t group by album_id', field(array(Track)), [
     'error',
@@ -243,7 +243,7 @@ test('keys and types in such JSON must fit', async () => {
   const reading = (fields: Record<string, Mapper<unknown>>) => field(json(struct(fields)))
   await assertRead(
     text,
-    reading({ id, made: field(timestamp), tags: field(array(string)), extra: field(json(Track)) }),
+    reading({ id, made: field(timestamp), tags: field(array(string)), extra: nullable(field(json(Track))) }),
   )
   await assertRead(text, reading({ titel: name }), ['error titel', /did you mean "title"/])
   await assertRead(text, reading({ titel: ifMissing('')(name) }))

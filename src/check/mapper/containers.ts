@@ -39,8 +39,9 @@ const CONTAINERS: Record<Container['_tag'], (opened: Opened) => Problem[] | unde
     const kind = cell.parts?.kind
     if (kind === 'list' || kind === 'tuple') return judgeEach(opened, isSqlArray ? 'sql' : 'json')
     if (isUnknownJson(cell)) return []
-    const mayBeDimension = cell.isStoredElement && site.path.length < LONGEST_PATH
-    return mayBeDimension ? judgeElement(opened, cell, source, [ELEMENT]) : undefined
+    if (!cell.isStoredElement) return undefined
+    // Only the data shows how many dimensions a stored array has.
+    return site.path.length < LONGEST_PATH ? judgeElement(opened, cell, source, [ELEMENT]) : []
   },
 
   record: (opened) => {

@@ -15,7 +15,7 @@ const SOME_CELL = '\0'
 const NO_LISTS = { group: undefined } as ReadState
 
 /** Why the columns at these positions may all be NULL in one row, if they may. */
-export function doubtAbout({ cells, cases, places }: Site, positions: readonly number[]): Doubt | undefined {
+function doubtAbout({ cells, cases, places }: Site, positions: readonly number[]): Doubt | undefined {
   let doubt: Doubt | undefined
   for (const rows of cases) {
     const all = positions.map((position) => cells.at(places[position] as Place, rows).nullness)
@@ -35,8 +35,9 @@ export function refusingNull(
   advice: string,
 ): Problem[] {
   const [position] = positions
+  if (position === undefined) return []
   const doubt = doubtAbout(site, positions)
-  if (!doubt || position === undefined) return []
+  if (!doubt) return []
   const subject = subjectOf(site.scope, position)
   if (doubt.is === 'possible') {
     const message = `${subject} can be NULL, ${outcome}: ${doubt.why}; ${advice}, or rule NULL out in SQL`
