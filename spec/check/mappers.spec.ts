@@ -48,7 +48,6 @@ test.before(async () => {
       made timestamptz not null);
     create table tracks (id int primary key, album_id int not null, name text not null, seconds int);
     create function mine(int) returns text language plpgsql as $$ begin return 'x'; end $$;
-    create function my_json(int) returns json language plpgsql as $$ begin return '{}'; end $$`)
 })
 
 const id = field(int)
@@ -57,6 +56,7 @@ const Track = pipe(struct({ id, name }), keyedBy('id'))
 const JOIN = 'from albums a left join tracks t on t.album_id = a.id'
 const WITH_TRACK = `select a.id, t.id as t_id, t.name as t_name, t.seconds as t_seconds ${JOIN}`
 const albumWith = (tracks: Mapper<unknown>) => keyedBy('id')(struct({ id, tracks: prefixed('t_')(tracks) }))
+const STRIPPED = `select json_strip_nulls(json_build_object('id', id, 'name', note)) from albums`
 const CAN_BE_NULL = /can be NULL/
 
 test('it finds what db.check finds', async () => {
@@ -269,11 +269,11 @@ test('what is stored in JSON or an array gives no finding, and what is not under
     'select extra, tags, tags, tags from albums',
     tuple(field(json(Tree)), field(array(string)), field(array(array(string))), Nested),
   )
-  await assertRead('select my_json(id) from albums', nullable(field(json(Track))), [
+  await assertRead(STRIPPED, nullable(field(json(Track))), [
     'warning',
     /cannot tell what is inside/,
   ])
-  await assertRead('select my_json(id) from albums', nullable(field(json(unknown))))
+  await assertRead(STRIPPED, nullable(field(json(unknown))))
 })
 
 class Song {
