@@ -47,7 +47,7 @@ test.before(async () => {
       formats format[] not null, tags text[] not null, extra jsonb not null, pair pair not null, amounts amount[] not null,
       made timestamptz not null);
     create table tracks (id int primary key, album_id int not null, name text not null, seconds int);
-    create function mine(int) returns text language plpgsql as $$ begin return 'x'; end $$;
+    create function mine(int) returns text language plpgsql as $$ begin return 'x'; end $$`)
 })
 
 const id = field(int)
@@ -269,10 +269,7 @@ test('what is stored in JSON or an array gives no finding, and what is not under
     'select extra, tags, tags, tags from albums',
     tuple(field(json(Tree)), field(array(string)), field(array(array(string))), Nested),
   )
-  await assertRead(STRIPPED, nullable(field(json(Track))), [
-    'warning',
-    /cannot tell what is inside/,
-  ])
+  await assertRead(STRIPPED, nullable(field(json(Track))), ['warning', /cannot tell what is inside/])
   await assertRead(STRIPPED, nullable(field(json(unknown))))
 })
 
