@@ -1,7 +1,8 @@
 // Users' projects that get their packages from the registry, and the tools that check them.
 import assert from 'node:assert/strict'
+import { spawnSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { delimiter, dirname, join } from 'node:path'
 import { emptyProject, STRICT } from '../support/project.js'
 
 export const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
@@ -10,13 +11,29 @@ export const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 export const asDeveloped = (...names: string[]) =>
   names.map((name) => `${name}@${manifest.devDependencies[name]}`)
 
-/** A project with nothing installed yet. It has the typed programs, and each job as .mts and as .cts. */
+const NOTES_QUERY = `import { field, int, query, string } from 'rowfold'
+
+const body = field(string)
+export const noteById = query.forOption('select body from notes where id = :id', { id: int }, body)
+`
+const NOTES_TABLE = `import { field, int, string, struct, table } from 'rowfold'
+
+const Note = struct({ id: field(int), body: field(string) })
+export const Notes = table('notes', Note, { key: ['id'] })
+`
+const LOG_LOADS = `import { appendFileSync } from 'node:fs'
+export const load = (url, context, next) => (appendFileSync('loaded.txt', url + '\\n'), next(url, context))
+`
+
+/** A project with nothing installed yet. It has the typed programs, each job as .mts and as .cts, and queries to check. */
 export function consumer() {
   const project = emptyProject()
   const copy = (from: string, to = from) => project.write(to, readFileSync(`spec/package/${from}`, 'utf8'))
   for (const job of ['main-job', 'pg-job'])
     for (const end of ['mts', 'cts']) copy(`${job}.ts`, `${job}.${end}`)
   for (const name of ['inference-0.1.ts', 'wrappers-0.1.ts', 'inference.ts']) copy(name)
+  project.write('notes-query.mts', NOTES_QUERY)
+  project.write('notes-table.cts', NOTES_TABLE)
 
   const install = (...packages: string[]) =>
     project.run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', ...packages])
@@ -33,5 +50,30 @@ export function consumer() {
     assert.equal(project.run(node, [`${job}.cjs`]), output)
     return output
   }
-  return { ...project, install, pathOf, versionOf, compile, outputOf }
+
+  /** Runs the command as npm linked it, on this Node. */
+  const rowfold = (args: readonly string[], node = process.execPath) => {
+    const env = { ...process.env, PATH: `${dirname(node)}${delimiter}${process.env.PATH}` }
+    const { status, stdout, stderr } = spawnSync(pathOf('.bin/rowfold'), args, {
+      cwd: project.folder,
+      env,
+      encoding: 'utf8',
+    })
+    return { status, output: stdout + stderr }
+  }
+
+  /** The URL of each module that importing an entry loads. */
+  const filesLoadedBy = (entry: string) => {
+    project.write('log-loads.mjs', LOG_LOADS)
+    project.write('loaded.txt', '')
+    project.write(
+      'load.mjs',
+      `import { register } from 'node:module'
+      register('./log-loads.mjs', import.meta.url)
+      await import('${entry}')`,
+    )
+    project.node(['load.mjs'])
+    return readFileSync(join(project.folder, 'loaded.txt'), 'utf8').split('\n')
+  }
+  return { ...project, install, pathOf, versionOf, compile, outputOf, rowfold, filesLoadedBy }
 }

@@ -4,8 +4,10 @@ import { execFileSync } from 'node:child_process'
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import postgres from 'postgres'
 import { test } from 'uvu'
 import { TSC } from '../support/project.js'
+import { withScratchDatabase } from '../support/scratch.js'
 import { asDeveloped, consumer, manifest } from './consumer.js'
 import { EXPORTS } from './exports.js'
 
@@ -21,6 +23,7 @@ const QUICK = [...NODENEXT, '--skipLibCheck']
 const TYPED_0_1 = ['inference-0.1.ts', 'wrappers-0.1.ts']
 const MAIN_JOB = ['main-job.mts', 'main-job.cts']
 const PG_JOB = ['pg-job.mts', 'pg-job.cts']
+const QUERIES = ['notes-query.mts', 'notes-table.cts']
 const BASE = asDeveloped('fp-ts', 'io-ts', 'postgres', '@types/node')
 
 const [tools, withoutPg, withPg] = [consumer(), consumer(), consumer()]
@@ -33,7 +36,7 @@ const tarball = join(tools.folder, filename)
 test.before(() => {
   tools.install(...Object.entries(COMPILERS).map(([alias, version]) => `${alias}@npm:typescript@${version}`))
   withoutPg.install(tarball, ...BASE)
-  withPg.install(tarball, ...BASE, ...asDeveloped('pg', '@types/pg', 'zod', 'valibot', 'arktype'))
+  withPg.install(tarball, ...BASE, ...asDeveloped('pg', '@types/pg', 'tsx', 'zod', 'valibot', 'arktype'))
   console.log(`Node ${process.version}, pg ${withPg.versionOf('pg')}`)
   console.log(`TypeScript ${Object.keys(COMPILERS).map(tools.versionOf).join(', ')}`)
 })
@@ -54,8 +57,8 @@ test('publint and attw pass', () => {
   execFileSync('node_modules/.bin/attw', [tarball, '--profile', 'esm-only'], { stdio: 'inherit' })
 })
 
-test('rowfold does not bring pg or its companions along', () => {
-  const present = ['rowfold', 'pg', '@types/pg'].filter((name) => existsSync(withoutPg.pathOf(name)))
+test('rowfold does not bring its optional peers along', () => {
+  const present = ['rowfold', 'pg', '@types/pg', 'tsx'].filter((name) => existsSync(withoutPg.pathOf(name)))
   assert.deepEqual(present, ['rowfold'])
 })
 
@@ -66,6 +69,42 @@ test('the entries export the values of each release, and no others', () => {
     )
   assert.deepEqual(exportsOf(withoutPg, 'rowfold'), EXPORTS.values.toSorted())
   assert.deepEqual(exportsOf(withPg, 'rowfold/pg'), ['database'])
+  assert.deepEqual(exportsOf(withoutPg, 'rowfold/check'), ['drawFindings', 'verify'])
+})
+
+test('the main entries load neither the checker nor the command', () => {
+  const checkerFilesOf = (entry: string) =>
+    withPg.filesLoadedBy(entry).filter((url) => /\/rowfold\/dist\/(check|cli)\b/.test(url))
+  assert.deepEqual(checkerFilesOf('rowfold'), [])
+  assert.deepEqual(checkerFilesOf('rowfold/pg'), [])
+  assert.notDeepEqual(checkerFilesOf('rowfold/check'), [])
+})
+
+/** The installed command passes a project's queries, as ESM and as CommonJS, and fails them after a migration. */
+const assertChecks = (project: typeof withPg, node = process.execPath) =>
+  withScratchDatabase(async (url) => {
+    const migrate = async (text: string) => {
+      const sql = postgres(url)
+      await sql.unsafe(text).finally(sql.end)
+    }
+    const check = () => project.rowfold(['check', '--url', url, ...QUERIES], node)
+
+    await migrate('create table notes (id int primary key, body text not null)')
+    assert.deepEqual(check(), { status: 0, output: 'Checked 1 query and 1 table: no findings.\n' })
+    await migrate('alter table notes alter body drop not null')
+    const { status, output } = check()
+    assert.equal(status, 1, output)
+    assert.match(output, /^notes-query\.mts:4 +noteById\n +error .*nullable/m)
+    assert.match(output, /^notes-table\.cts:4 +Notes\n +error .*nullable/m)
+  })
+
+test('the installed command checks TypeScript', () => assertChecks(withPg))
+
+test('without tsx, the installed command runs, and says what TypeScript needs', () => {
+  assert.deepEqual(withoutPg.rowfold(['--version']), { status: 0, output: `${manifest.version}\n` })
+  const { status, output } = withoutPg.rowfold(['check', ...QUERIES])
+  assert.equal(status, 2)
+  assert.match(output, /npm install --save-dev tsx/)
 })
 
 for (const [alias, version] of Object.entries(COMPILERS)) {
@@ -100,16 +139,25 @@ for (const [alias, version] of Object.entries(COMPILERS)) {
   })
 }
 
-test('the lowest pg of the peer range works', () => {
-  const lowest = manifest.peerDependencies.pg.replace('^', '')
+test('the lowest pg and tsx of the peer ranges work', async () => {
+  const lowestOf = (name: string): string => manifest.peerDependencies[name].replace('^', '')
+  const lowest = lowestOf('pg')
   const project = consumer()
-  project.install('--save-exact', tarball, ...BASE, `pg@${lowest}`, ...asDeveloped('@types/pg'))
+  project.install(
+    '--save-exact',
+    tarball,
+    ...BASE,
+    `pg@${lowest}`,
+    `tsx@${lowestOf('tsx')}`,
+    ...asDeveloped('@types/pg'),
+  )
   project.compile(TSC, ...QUICK, ...PG_JOB)
   assert.equal(project.versionOf('pg'), lowest)
   assert.equal(project.outputOf('pg-job'), PRODUCT_AND_COUNT)
+  await assertChecks(project)
 })
 
-test('both programs run on the newest Node', () => {
+test('both programs and the command run on the newest Node', async () => {
   const project = consumer()
   // The package fetches its binary in an install script.
   project.write('package.json', '{ "private": true, "allowScripts": { "node": true } }')
@@ -122,13 +170,15 @@ test('both programs run on the newest Node', () => {
   withPg.compile(TSC, ...QUICK, ...MAIN_JOB, ...PG_JOB)
   assert.equal(withPg.outputOf('main-job', node), USER)
   assert.equal(withPg.outputOf('pg-job', node), PRODUCT_AND_COUNT)
+  await assertChecks(withPg, node)
 })
 
-test('the last commit installs from a git URL, and writes and reads', () => {
+test('the last commit installs from a git URL, and writes, reads and checks', async () => {
   const project = consumer()
-  project.install(`git+${pathToFileURL('.').href}`, ...BASE)
+  project.install(`git+${pathToFileURL('.').href}`, ...BASE, ...asDeveloped('tsx'))
   project.compile(TSC, ...QUICK, ...MAIN_JOB)
   assert.equal(project.outputOf('main-job'), USER)
+  await assertChecks(project)
 })
 
 test.run()

@@ -37,7 +37,7 @@ function othersCanEnter(folder: string): boolean {
   return isOpen && (dirname(folder) === folder || othersCanEnter(dirname(folder)))
 }
 
-const OLDEST_TESTED = 15
+const OLDEST_TESTED = 14
 
 /** The folder that `pg_config` names, if it has a server that will do. */
 function installedBinaries(): string | undefined {

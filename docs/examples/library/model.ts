@@ -26,11 +26,14 @@ export class Book {
   }
 }
 
+export type Condition = 'good' | 'worn' | 'damaged'
+
 /** One printed copy of a book. It is immutable, so its values come through the constructor. */
 export class Copy {
   constructor(
     readonly barcode: string,
     readonly bookId: number,
     readonly onLoan: boolean,
+    readonly condition: Condition,
   ) {}
 }

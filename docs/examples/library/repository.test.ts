@@ -36,7 +36,7 @@ test(
     const id = middlemarch.getId()
     assert.deepEqual(await library.holdings(), [
       { book: walden, copies: [] },
-      { book: middlemarch, copies: [new Copy('M-1', id, false), new Copy('M-2', id, false)] },
+      { book: middlemarch, copies: [new Copy('M-1', id, false, 'good'), new Copy('M-2', id, false, 'good')] },
     ])
   }),
 )
@@ -55,8 +55,27 @@ test(
   'a copy is lent only once',
   rolledBack(async (library) => {
     const walden = await library.acquire(WALDEN, ['W-1'])
-    assert.deepEqual(await library.lend('W-1'), new Copy('W-1', walden.getId(), true))
+    assert.deepEqual(await library.lend('W-1'), new Copy('W-1', walden.getId(), true, 'good'))
     assert.equal(await library.lend('W-1'), undefined)
+  }),
+)
+
+test(
+  'only a copy that is out comes back',
+  rolledBack(async (library) => {
+    const walden = await library.acquire(WALDEN, ['W-1'])
+    assert.equal(await library.takeBack('W-1', 'worn'), undefined)
+    await library.lend('W-1')
+    assert.deepEqual(await library.takeBack('W-1', 'worn'), new Copy('W-1', walden.getId(), false, 'worn'))
+  }),
+)
+
+test(
+  'the newest books come first',
+  rolledBack(async (library) => {
+    await library.acquire(MIDDLEMARCH, [])
+    const walden = await library.acquire(WALDEN, [])
+    assert.deepEqual(await library.newest(1), [walden])
   }),
 )
 

@@ -1,4 +1,4 @@
-// All of the library's mappers and queries.
+// All of the library's mappers and queries. They are values, so `rowfold check` finds them by importing this file.
 import { pipe } from 'fp-ts/lib/function.js'
 import {
   boolean,
@@ -8,21 +8,31 @@ import {
   fromTable,
   int,
   keyedBy,
+  literal,
   many,
+  query,
   string,
   struct,
   table,
   type NewRow,
   type PromiseDatabase,
 } from 'rowfold'
-import { Book, Copy } from './model.js'
+import { Book, Copy, type Condition } from './model.js'
+
+const condition = literal('good', 'worn', 'damaged')
 
 const Books = table('books', ClassMapper.of(Book), { key: ['id'], generated: ['id'] })
 
 const Copies = table(
   'copies',
-  construct(Copy, ['barcode', field(string)], ['bookId', field(int)], ['onLoan', field(boolean)]),
-  { key: ['barcode'], optional: ['onLoan'] },
+  construct(
+    Copy,
+    ['barcode', field(string)],
+    ['bookId', field(int)],
+    ['onLoan', field(boolean)],
+    ['condition', field(condition)],
+  ),
+  { key: ['barcode'], optional: ['onLoan', 'condition'] },
 )
 
 // The join has a row for each copy. Rows with the same book fold into one holding.
@@ -32,6 +42,28 @@ const Holding = pipe(
     copies: many(pipe(Copies.mapper, fromTable('copies'), keyedBy('barcode'))),
   }),
   keyedBy('book'),
+)
+
+const allHoldings = query.forList(
+  `select books.*, copies.*
+   from books left join copies on copies.book_id = books.id
+   order by books.first_published, copies.barcode`,
+  {},
+  Holding,
+)
+
+const newestBooks = query.forList(
+  'select * from books order by acquired_at desc, id desc limit :count',
+  { count: int },
+  Books.mapper,
+)
+
+const returnCopy = query.forOption(
+  `update copies set on_loan = false, condition = :condition
+   where barcode = :barcode and on_loan
+   returning *`,
+  { barcode: string, condition },
+  Copies.mapper,
 )
 
 export type NewCopy = NewRow<typeof Copies>
@@ -62,13 +94,18 @@ export class Library {
     return this.db.patch(Copies, { barcode, onLoan: false }, { onLoan: true })
   }
 
+  /** Notes the state that a copy came back in. It gives `undefined` if the copy was not out. */
+  takeBack(barcode: string, condition: Condition) {
+    return this.db.run(returnCopy({ barcode, condition }))
+  }
+
   /** Each book with its copies, oldest book first. */
   holdings() {
-    return this.db.queryForList(
-      `select books.*, copies.*
-       from books left join copies on copies.book_id = books.id
-       order by books.first_published, copies.barcode`,
-      Holding,
-    )
+    return this.db.run(allHoldings())
+  }
+
+  /** The books that were acquired last, newest first. */
+  newest(count: number) {
+    return this.db.run(newestBooks({ count }))
   }
 }
