@@ -349,4 +349,9 @@ for (const [migration, subject, fix] of MIGRATIONS) {
   })
 }
 
+test('the manual shows what the command prints', async () => {
+  const { stdout } = await checkExampleAfter('alter table copies alter on_loan drop default')
+  assert.ok(readFileSync('docs/command.md', 'utf8').includes(`\`\`\`text\n${stdout}\`\`\``), stdout)
+})
+
 test.run()
