@@ -9,15 +9,14 @@ import { SCHEMA } from './schema.js'
 
 const sql = postgres(process.env.DATABASE_URL!)
 const db = database(sql).promises
+test.before(async () => void (await db.update(SCHEMA)))
 test.after(() => sql.end())
 
 const ROLLBACK = new Error('the test has passed')
 
-// Tables are rolled back too, so each test makes its own.
 const rolledBack = (work: (library: Library) => Promise<void>) => () =>
   db
     .transaction(async (tx) => {
-      await tx.update(SCHEMA)
       await work(new Library(tx))
       throw ROLLBACK
     })
