@@ -8,7 +8,7 @@ const RELEASES = {
     string stringToUUID struct sum timestamp toDecoder toError tuple unknown uuid withDefault`,
   '0.2.0':
     ':NewRow :Param :PromiseDatabase RowfoldError :Table construct extend fromTable lazy option param params record table',
-  '0.3.0': ':Operation :Query :QueryEvent assumeNotNull query',
+  '0.3.0': ':Interval :Operation :Query :QueryEvent assumeNotNull interval localTime query vector',
 }
 
 const names = Object.values(RELEASES).flatMap((release) => release.split(/\s+/))

@@ -5,12 +5,17 @@ import { test } from 'uvu'
 import * as r from '../../src/index.js'
 import { connect } from '../support/db.js'
 import { rightOf } from '../support/either.js'
+import { withVector } from '../support/pgvector.js'
+import { halves, intervals, spellInterval, times, vectors } from './scalars.js'
 
 const SEEDED = { seed: 20240310, numRuns: 40 }
 const pools = [
   connect({ max: 1 }),
-  connect({ max: 1, connection: { TimeZone: 'Africa/Monrovia', bytea_output: 'escape' } }),
-  connect({ max: 1, connection: { TimeZone: 'Australia/Lord_Howe' } }),
+  connect({
+    max: 1,
+    connection: { TimeZone: 'Africa/Monrovia', bytea_output: 'escape', IntervalStyle: 'sql_standard' },
+  }),
+  connect({ max: 1, connection: { TimeZone: 'Australia/Lord_Howe', IntervalStyle: 'postgres_verbose' } }),
 ]
 
 /** The text that is sent, and the value that must come back. */
@@ -94,6 +99,16 @@ const TYPES: [
     false,
   ],
   ['localDate', r.localDate, 'date', asText(instant.map((date) => spell(date))), false],
+  ['localTime', r.localTime, 'time', asText(times), true],
+  ['interval', r.interval, 'interval', intervals.map((value) => [spellInterval(value), value]), true],
+  ['vector', r.vector, 'vector', vectors.map((value) => [JSON.stringify(value), value]), true],
+  [
+    'vector',
+    r.vector,
+    'halfvec',
+    fc.array(halves, { minLength: 1 }).map((value) => [JSON.stringify(value), value]),
+    true,
+  ],
 ]
 
 for (const [name, type, sqlType, cases, isLossless] of TYPES) {
@@ -104,7 +119,8 @@ for (const [name, type, sqlType, cases, isLossless] of TYPES) {
     select list[1] as cell, list, array[list, list] as grid
     from (select array_agg(sent::${sqlType} order by n) as list from unnest($1::text[]) with ordinality u(sent, n)) l`
 
-  test(`${name} from ${sqlType} is the same as a column, in an array and in JSON`, () =>
+  const declare = type === r.vector ? withVector : test
+  declare(`${name} from ${sqlType} is the same as a column, in an array and in JSON`, () =>
     fc.assert(
       fc.asyncProperty(
         fc.array(fc.option(cases), { minLength: 1 }),
@@ -125,7 +141,8 @@ for (const [name, type, sqlType, cases, isLossless] of TYPES) {
         },
       ),
       SEEDED,
-    ))
+    ),
+  )
 }
 
 test.run()

@@ -4,6 +4,7 @@ import * as O from 'fp-ts/lib/Option.js'
 import * as D from 'io-ts/lib/Decoder.js'
 import * as z from 'zod'
 import * as r from '../../src/index.js'
+import { halves, intervals, times, vectors } from './scalars.js'
 
 type Values = fc.Arbitrary<unknown>
 
@@ -134,6 +135,17 @@ export const TYPES: readonly Type[] = (
         '2024-01-01 12:00',
       ),
     ],
+    [r.interval, 'interval', mostly(intervals, { months: 0.5, days: 0, microseconds: 0n }, '1 day')],
+    [
+      r.interval,
+      'interval day to second(3)',
+      mostly(
+        intervals.map((each) => ({ ...each, microseconds: (each.microseconds / 1000n) * 1000n })),
+        { months: 0, days: 0, microseconds: 1n },
+      ),
+    ],
+    [r.localTime, 'time', mostly(times, '24:00:01', '23:59:60', '12:00:00+01')],
+    [r.localTime, 'time(1)', fc.constantFrom('09:30:00', '24:00:00', '09:30:00.5', '09:30:00.55')],
     [
       r.unknown,
       'jsonb',
@@ -152,6 +164,12 @@ export const TYPES: readonly Type[] = (
     ],
   ] as [r.ColumnType<unknown>, string, Values][]
 ).map(([type, sql, values]) => ({ type, sql, values }))
+
+/** The types that need pgvector. */
+export const VECTOR_TYPES: readonly Type[] = [
+  { type: r.vector, sql: 'vector', values: mostly(vectors, [], [NaN], [1e39]) },
+  { type: r.vector, sql: 'halfvec(2)', values: mostly(fc.tuple(halves, halves), [1], [1, 65520]) },
+]
 
 class Pair {
   constructor(

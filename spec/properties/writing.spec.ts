@@ -7,7 +7,8 @@ import { test } from 'uvu'
 import * as r from '../../src/index.js'
 import { open, sql } from '../support/db.js'
 import { assertHas, rightOf } from '../support/either.js'
-import { SETUP, TYPES, writable, type Writable } from './writable.js'
+import { withVector } from '../support/pgvector.js'
+import { SETUP, TYPES, VECTOR_TYPES, writable, type Type, type Writable } from './writable.js'
 
 const pools = [
   open({ max: 1 }),
@@ -55,8 +56,8 @@ async function assertRule({ mapper, columns }: Pick<Writable, 'mapper' | 'column
   }
 }
 
-test('each column type, alone, in an array and in JSON', async () => {
-  for (const { type, sql: sqlType, values } of TYPES) {
+async function assertRuleEverywhere(types: readonly Type[]) {
+  for (const { type, sql: sqlType, values } of types) {
     const sample = fc.sample(values, { seed: SEED, numRuns: 25 })
     const check = (inner: r.ColumnType<unknown>, columnType: string, all: unknown[]) =>
       assertRule({ mapper: r.field(inner), columns: () => [['v', columnType]] }, all)
@@ -68,7 +69,10 @@ test('each column type, alone, in an array and in JSON', async () => {
     )
     for (const document of ['json', 'jsonb']) await check(r.json(type), document, sample)
   }
-})
+}
+
+test('each column type, alone, in an array and in JSON', () => assertRuleEverywhere(TYPES))
+withVector('vectors, alone, in an array and in JSON', () => assertRuleEverywhere(VECTOR_TYPES))
 
 test('generated mappers', async () => {
   const cases = writable.chain((each) =>

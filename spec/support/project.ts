@@ -35,7 +35,17 @@ export function linkedProject() {
   const modules = join(project.folder, 'node_modules')
   project.node([TSC, '--project', resolve('.'), '--outDir', join(modules, 'rowfold/dist')])
   fs.copyFileSync('package.json', join(modules, 'rowfold/package.json'))
-  for (const name of ['fp-ts', 'io-ts', 'postgres', '@types', 'pg', 'zod', 'valibot', 'arktype']) {
+  for (const name of [
+    'fp-ts',
+    'io-ts',
+    'postgres',
+    '@types',
+    'pg',
+    'zod',
+    'valibot',
+    'arktype',
+    'temporal-polyfill',
+  ]) {
     fs.symlinkSync(resolve('node_modules', name), join(modules, name), 'junction')
   }
   return project

@@ -40,6 +40,7 @@ const WAYS = [
 
 let passed = 0
 let failed = 0
+let skipped = 0
 let schemas = 0
 
 async function newSchema(url: string) {
@@ -53,21 +54,22 @@ async function runAll(chosen: readonly string[], url?: string) {
   for (const { title, flags, env, applies } of WAYS) {
     for (const file of chosen.filter(applies)) {
       console.log(file + title)
-      let tally = { passed: 0, failed: 0 }
+      let tally = { passed: 0, failed: 0, skipped: 0 }
       const onMessage = (message: unknown) => (tally = message as typeof tally)
       const watch = { timeLimit, onMessage, env: { ...env, SPEC_SCHEMA: url && (await newSchema(url)) } }
       const hasEnded = await runNode([...flags, runFile, file], url, watch)
-      if (tally.failed === 0 && (!hasEnded || tally.passed === 0)) {
+      if (tally.failed === 0 && (!hasEnded || tally.passed + tally.skipped === 0)) {
         console.log(`\nFAIL ${file}${title} ran no test, crashed, or did not end within ${timeLimit} ms`)
         tally.failed = 1
       }
       passed += tally.passed
       failed += tally.failed
+      skipped += tally.skipped
     }
   }
 }
 
 await runAll(files.filter((file) => !needsServer(file)))
 if (files.some(needsServer)) await withScratchDatabase((url) => runAll(files.filter(needsServer), url))
-console.log(`\n${passed} passed, ${failed} failed`)
-process.exitCode = failed === 0 && passed > 0 ? 0 : 1
+console.log(`\n${passed} passed, ${failed} failed, ${skipped} skipped`)
+process.exitCode = failed === 0 && passed + skipped > 0 ? 0 : 1

@@ -9,6 +9,12 @@ let neverRun = 0
 /** How many tests have been declared with no `.run()` after them. */
 export const countNeverRun = () => neverRun
 
+/** What the server lacks, once for each test that was left out for that reason. */
+export const lacks: string[] = []
+
+/** Stands in for `test` where the server lacks something. Only such a skip is no failure. */
+export const skipWithout = (what: string) => (): void => void lacks.push(what)
+
 // uvu cannot print what is no Error, nor compare a bigint, and then drops the rest of the suite.
 function printable(handler: Handler): Handler {
   return async (context) => {

@@ -1,6 +1,6 @@
 // What a write needs to know of each column of a table.
 import type { TargetColumn } from '../column/column-type.js'
-import { sqlTypeOf } from '../column/sql-types.js'
+import { sqlTypeOf, vectorTypeOf } from '../column/sql-types.js'
 import type { ResultColumn } from '../driver/driver.js'
 import { elementParser } from '../read/containers/cells.js'
 import type { DriverTraits } from '../session/gateway.js'
@@ -110,7 +110,7 @@ function targetOf(
   const isArray = type.category === 'A' && type.element !== 0
   const elementCast = cast?.endsWith('[]') ? cast.slice(0, -2) : undefined
   return {
-    type: sqlTypeOf(id),
+    type: vectorTypeOf(type.cast, type.category) ?? sqlTypeOf(id),
     parse,
     modifier,
     cast: isEnum || isString ? undefined : (cast ?? type.cast),

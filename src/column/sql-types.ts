@@ -8,6 +8,9 @@ export type Family =
   | 'uuid'
   | 'date'
   | 'timestamp'
+  | 'time'
+  | 'interval'
+  | 'vector'
   | 'bytes'
   | 'json'
   | 'array'
@@ -32,9 +35,11 @@ const BUILT_IN: Partial<Record<Family, string>> = {
   uuid: 'uuid:2950:2951',
   date: 'date:1082:1182',
   timestamp: 'timestamp:1114:1115 timestamptz:1184:1185',
+  time: 'time:1083:1183',
+  interval: 'interval:1186:1187',
   bytes: 'bytea:17:1001',
   json: 'json:114:199 jsonb:3802:3807',
-  other: `time:1083:1183 timetz:1266:1270 interval:1186:1187 money:790:791 bit:1560:1561 varbit:1562:1563
+  other: `timetz:1266:1270 money:790:791 bit:1560:1561 varbit:1562:1563
     inet:869:1041 cidr:650:651 macaddr:829:1040 macaddr8:774:775 xml:142:143 jsonpath:4072:4073
     point:600:1017 lseg:601:1018 path:602:1019 box:603:1020 polygon:604:1027 line:628:629 circle:718:719
     tsvector:3614:3643 tsquery:3615:3645 record:2249:2287 pg_lsn:3220:3221 xid:28:1011 xid8:5069:271
@@ -56,4 +61,12 @@ for (const [family, entries] of Object.entries(BUILT_IN) as [Family, string][]) 
 /** The type that the server means by an id. */
 export function sqlTypeOf(id: number): SqlType {
   return byId.get(id) ?? { name: `type ${id}`, family: 'custom' }
+}
+
+/** pgvector's types have no fixed ids, so only the catalog shows them: by their names in SQL, and by `typcategory`. */
+export function vectorTypeOf(sqlName: string, category: string): SqlType | undefined {
+  const name = sqlName.slice(sqlName.lastIndexOf('.') + 1)
+  return category === 'U' && (name === 'vector' || name === 'halfvec')
+    ? { name, family: 'vector' }
+    : undefined
 }

@@ -3,11 +3,11 @@ import { mark } from '../base/copies.js'
 import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { columnType, identity, readingText, writingText, type ColumnType } from './column-type.js'
 
-/** Text, an enum, a `uuid`, or a type that JavaScript has no value for, such as `interval` or `inet`. */
+/** Text, an enum, a `uuid`, or the server's text of a type such as `inet` or `interval`. */
 export const string: ColumnType<string> = columnType({
   name: 'string',
   zero: '',
-  families: ['text', 'uuid', 'other'],
+  families: ['text', 'uuid', 'time', 'interval', 'vector', 'other'],
   ...readingText(identity),
   ...writingText(identity),
 })

@@ -22,6 +22,9 @@ const CASTS: Partial<Record<string, string>> = {
   uuid: 'uuid',
   bytes: 'bytea',
   localDate: 'date',
+  localTime: 'time',
+  interval: 'interval',
+  vector: 'vector',
   timestamp: 'timestamptz',
   isoTimestamp: 'timestamptz',
 }

@@ -18,7 +18,7 @@ export function withAdvice(error: DbError, table: BoundTable, readsInsertedRow: 
   if (error.code === NOT_ALLOWED && readsInsertedRow) return withRemark(error, READS_BACK)
   if (!WRONG_TYPE.includes(error.code) && !isStale(error)) return error
   const hasOwnTypes = table.columns.some(
-    ({ target, isDomain }) => isDomain || target.type.family === 'custom',
+    ({ target, isDomain }) => isDomain || ['custom', 'vector'].includes(target.type.family),
   )
   return hasOwnTypes && table.spec.schema === undefined ? withRemark(error, TENANTS) : error
 }

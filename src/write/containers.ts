@@ -40,6 +40,10 @@ export function bindContainer(container: Container, { column, name }: Slot, scop
     container._tag === 'array' && destination.form === 'sql' && column?.type.family !== 'json'
   const form = destination.form === 'sql' ? jsonFormOf(column) : destination.form
 
+  if (column?.type.family === 'vector') {
+    unwritable(scope, `${container._tag} cannot write a ${column.type.name}; use vector`)
+    return () => WRONG_KIND
+  }
   if (!isSqlArray && column?.type.family === 'custom' && column.cast !== undefined)
     unwritable(scope, `column ${JSON.stringify(name)} holds no JSON; map it with raw, or make it jsonb`)
 

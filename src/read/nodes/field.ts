@@ -1,6 +1,7 @@
 // Binds a field: finds its column, checks the column's type, and picks the reader of its cells.
 import type { Scalar } from '../../column/column-type.js'
 import type { Family } from '../../column/sql-types.js'
+import { refusalOfVector } from '../../column/vector.js'
 import { Refusal } from '../../error/refusal.js'
 import type { CellType, Field } from '../../tree/node.js'
 import {
@@ -28,6 +29,9 @@ export const TYPE_FOR: Partial<Record<Family, string>> = {
   uuid: 'uuid',
   date: 'localDate',
   timestamp: 'timestamp',
+  time: 'localTime',
+  interval: 'interval',
+  vector: 'vector',
   bytes: 'bytes',
   json: 'json(...)',
   array: 'array(...)',
@@ -67,8 +71,10 @@ export function bindField({ type, nullAdvice }: Field, scope: Scope): Bound {
     return faulty(scope, fault, [position])
   }
 
-  const refuse: BoundField['onRefusal'] = (state, cell, refusal) =>
-    report(state, ...refusalAt(scope, position, expected, cell, refusal))
+  const refuse: BoundField['onRefusal'] = (state, cell, refusal) => {
+    const better = mayMeetVector(type, column) ? refusalOfVector(cell) : undefined
+    return report(state, ...refusalAt(scope, position, expected, cell, better ?? refusal))
+  }
   const onNull = (row: readonly unknown[], state: ReadState): unknown =>
     refuse(state, row[position], new Refusal(undefined, nullAdvice))
   const bound = new BoundField(position, readerOf(type, column, scope), onNull, refuse)
@@ -80,6 +86,12 @@ function fits(type: CellType, family: Family, { isElement }: Layout): boolean {
   // The elements of a SQL array may be its next dimension, whatever their type is.
   if (family === 'custom' || (type._tag === 'array' && isElement)) return true
   return familiesOf(type)?.includes(family) ?? true
+}
+
+/** A result does not say that a column is a vector. A validator keeps its own words. */
+function mayMeetVector(cell: CellType, { type }: Column): boolean {
+  const isValidator = cell._tag === 'scalar' && cell.scalar.usesParser
+  return !isValidator && (!type || type.family === 'custom')
 }
 
 function holdsJsonText({ _tag }: CellType, { type }: Column): boolean {

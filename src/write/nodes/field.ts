@@ -1,6 +1,7 @@
 // Binds a field: finds its slot, and picks the writer of its cell.
 import type { Scalar, TargetColumn } from '../../column/column-type.js'
 import { fitOf } from '../../column/fit.js'
+import type { Family } from '../../column/sql-types.js'
 import type { MappingError } from '../../error/errors.js'
 import { elementsIn } from '../../text/array.js'
 import { locate, recordFaults } from '../../error/place.js'
@@ -92,10 +93,13 @@ function scalarPrinter(scalar: Scalar<unknown>, { column, name }: Slot, scope: S
   }
 }
 
+/** `fitOf` does not know how the server spells these. */
+const SPELT_BY_SERVER: readonly Family[] = ['time', 'interval', 'vector', 'other', 'custom']
+
 /** The type to cast a text to, where only the server can say whether it would be stored as it is. */
 function castToCheck(scalar: Scalar<unknown>, { type, cast }: TargetColumn): string | undefined {
   const { family } = type
-  const isUnparsed = family === 'other' || family === 'custom' || scalar.families?.includes(family) === false
+  const isUnparsed = SPELT_BY_SERVER.includes(family) || scalar.families?.includes(family) === false
   const needsCheck = scalar.readsRendering?.(type) ?? isUnparsed
   return needsCheck ? cast : undefined
 }
