@@ -1,5 +1,5 @@
 // What the types of the database's own are made of: enums, domains, composites and their arrays.
-import { sqlTypeOf, type Family } from '../column/sql-types.js'
+import { sqlTypeOf, vectorTypeOf, type Family } from '../column/sql-types.js'
 import { script } from '../driver/driver.js'
 import type { QueryFailed } from '../error/errors.js'
 import { ask } from '../session/send.js'
@@ -76,8 +76,6 @@ function typeOf({ id, name, kind, category, element, labels, attributes }: Entry
   if (kind === 'e') return { id, name: `the enum ${name}`, family: 'text', labels }
   if (kind === 'c') return { id, name: `the composite ${name}`, family: 'other', attributes }
   if (element !== 0) return { id, name, family: 'array', elementId: element }
-  const builtIn = sqlTypeOf(id)
-  return builtIn.family === 'custom'
-    ? { id, name, family: FAMILIES[category] ?? 'custom' }
-    : { id, ...builtIn }
+  const known = vectorTypeOf(name, category) ?? sqlTypeOf(id)
+  return known.family === 'custom' ? { id, name, family: FAMILIES[category] ?? 'custom' } : { id, ...known }
 }

@@ -7,7 +7,7 @@ import type { CellType, Node } from '../tree/node.js'
 import { childrenOf, containerOf } from '../tree/questions.js'
 import { writePlanOf } from '../write/bind.js'
 import { problemsOf, type Problem } from './finding.js'
-import { strangeLabels, typeFor } from './mapper/types.js'
+import { mayFitUnseen, strangeLabels, typeFor } from './mapper/types.js'
 import type { Nullness } from './shape.js'
 
 /** A mapper that writes a parameter. A sum has one in each variant with that property. */
@@ -73,8 +73,9 @@ function flawsOfWriting(node: Node, name: string): Problem[] {
 }
 
 function misfitsOf(node: Node, type: KnownType | undefined, subject: string, types: KnownTypes): Problem[] {
-  if (!type || type.family === 'custom') return []
+  if (!type) return []
   return cellTypesOf(node).flatMap((cell): Problem[] => {
+    if (mayFitUnseen(type, familiesOf(cell))) return []
     if (!fits(cell, type)) {
       const message = `the server takes ${subject} as ${type.name}, but it is declared as ${nameOf(cell)}; use ${typeFor(type)}, or cast the parameter in the text`
       return [{ severity: 'error', path: [], message }]

@@ -60,8 +60,9 @@ const isText = ({ type }: Cell): boolean => type?.family === 'text' && !type.lab
 const isUnknownJson = ({ type, parts }: Cell): boolean =>
   !parts && (!type || type.family === 'json' || type.family === 'custom')
 
+/** The text of a vector is a JSON array too. */
 const mayHoldJson = (cell: Cell): boolean =>
-  isText(cell) || cell.type?.family === 'json' || isUnknownJson(cell)
+  isText(cell) || cell.type?.family === 'json' || cell.type?.family === 'vector' || isUnknownJson(cell)
 
 /** What is wrong inside the cell of a container's field. */
 export function judgeContainer(

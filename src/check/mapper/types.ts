@@ -39,6 +39,14 @@ export function unseen(site: Site, position: number, why: string): Problem {
   return problemAt(site, position, { severity: 'warning', needs: 'null', message })
 }
 
+/** No type of an extension shares the text of these, apart from the vectors, which are known by name. */
+const UNSHARED: readonly Family[] = ['time', 'interval', 'vector']
+
+/** Whether a type of which nothing is known may fit a column type with these families. */
+export function mayFitUnseen({ family }: KnownType, families: readonly Family[] | undefined): boolean {
+  return family === 'custom' && !families?.every((each) => UNSHARED.includes(each))
+}
+
 /** What is wrong with reading a cell as a scalar. */
 export function judgeScalar(scalar: Scalar<unknown>, site: Site, position: number, cell: Cell): Problem[] {
   const { type, parts, origin, opaque } = cell
@@ -48,7 +56,7 @@ export function judgeScalar(scalar: Scalar<unknown>, site: Site, position: numbe
   if (!families) return []
   if (isInJson && parts) return [misfit(site, position, cell, name)]
   if (isInJson && type?.family === 'json') return opaque === undefined ? [] : [unseen(site, position, opaque)]
-  if (!type || type.family === 'custom') return []
+  if (!type || mayFitUnseen(type, families)) return []
 
   const subject = subjectOf(site.scope, position)
   if (!families.includes(type.family)) {
