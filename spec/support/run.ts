@@ -34,7 +34,7 @@ const WAYS = [
     title: ' on node-postgres',
     flags: [],
     env: { SPEC_DRIVER: 'pg' },
-    applies: (file: string) => needsServer(file) && !isIn(file, ['driver', 'package']),
+    applies: (file: string) => needsServer(file) && !isIn(file, ['cli', 'driver', 'package']),
   },
 ]
 
