@@ -1,4 +1,4 @@
-// Long results, and plain objects.
+// Long results.
 import { drizzle as drizzleOnPg } from 'drizzle-orm/node-postgres'
 import { drizzle } from 'drizzle-orm/postgres-js'
 import postgres, { type Row } from 'postgres'
@@ -11,7 +11,6 @@ import {
   converting,
   listing,
   onClosures,
-  orThrow,
   pool,
   rowsOf,
   sql,
@@ -23,7 +22,7 @@ import { byHand, instanceByHand, kysely, PEERS, structOfUser, User, usersTable }
 const FLOOR = 'the driver, no mapping'
 const USERS = 'select * from users'
 
-const peersOver = (rows: () => Promise<Row[]> | Row[]): Contenders =>
+const peersOver = (rows: () => Promise<Row[]>): Contenders =>
   Object.fromEntries(Object.entries(PEERS).map(([name, check]) => [name, async () => check(await rows())]))
 
 export async function list() {
@@ -100,14 +99,5 @@ export function fold() {
   return compare('100,000 joined rows folded into 10,000 parents', {
     [BASELINE]: async () => foldByHand(await rowsOf(query)),
     ...builds('rowfold, keyedBy and many', (library, on) => listing(query, mapperOfAlbum(library), on)),
-  })
-}
-
-export async function objects() {
-  const rows = (await rowsOf(USERS)).map(byHand)
-  const decode = rowfold.decodeAll(structOfUser(rowfold))
-  return compare('100,000 plain objects, no database', {
-    'rowfold, decodeAll': () => orThrow(decode(rows)),
-    ...peersOver(() => rows),
   })
 }

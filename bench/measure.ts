@@ -12,18 +12,18 @@ export interface Timing {
   readonly ratio: readonly [number, number, number]
 }
 
-interface Options {
+export interface Options {
   /** The contenders whose values are not compared. */
   readonly unmapped?: readonly string[]
   /** A contender's time in a round is the sum of this many short runs, which alternate with the others'. */
   readonly slices?: number
   /** Runs before each turn, and is not timed. */
-  readonly reset?: () => unknown
+  readonly reset?: (() => unknown) | undefined
   /** Reads what a contender wrote, to compare that in place of its values. */
   readonly stored?: () => unknown
 }
 
-const ROUNDS = Number(process.env.ROUNDS ?? 31)
+const ROUNDS = Number(process.env.ROUNDS ?? 21)
 const WARM_UP_ROUNDS = 2
 
 function quantile(values: readonly number[], share: number): number {

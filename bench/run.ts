@@ -1,54 +1,37 @@
-// `npm run bench` runs every workload and draws the chart. `npm run bench -- list fold` runs the named ones.
+// `npm run bench` runs the published workloads and draws the chart. `npm run bench -- list fold` runs the named ones.
 import { readFileSync, writeFileSync } from 'node:fs'
 import { cpus, totalmem } from 'node:os'
 import * as rowfold from 'rowfold'
+import { closePools } from './callers.js'
 import { chartOf } from './chart.js'
 import { check } from './check.js'
-import { aggregated, json, jsonb, shapes } from './documents.js'
+import { json } from './documents.js'
 import { growth } from './growth.js'
-import { fold, list, objects, pg, wide } from './lists.js'
-import type { Timing } from './measure.js'
-import { medium } from './medium.js'
+import { fold, list, pg, wide } from './lists.js'
+import { deadline, documents, join, one, page } from './service-reads.js'
+import { insert, patch, transaction } from './service-writes.js'
 import { against, converting, onClosures, pool, sql, warmUp } from './setup.js'
-import { rebuilt, single } from './single.js'
 import { stream } from './streams.js'
-import { ifAbsent, insert, insertAll, insertAllReturning, patchAll, writeGrowth } from './writes.js'
+import { ifAbsent, insertAll, insertAllReturning, patchAll, writeGrowth } from './writes.js'
 
-const WORKLOADS: Record<string, () => Promise<Timing[] | void>> = {
-  list,
-  pg,
-  wide,
-  fold,
-  json,
-  jsonb,
-  aggregated,
-  shapes,
-  medium,
-  stream,
-  insertAll,
-  insertAllReturning,
-  ifAbsent,
-  patchAll,
-  insert,
-  single,
-  rebuilt,
-  objects,
-  growth,
-  writeGrowth,
-  check,
-}
-/** The workloads in the chart, each with its label there. */
-const CHARTED = {
-  list: 'A list',
-  pg: 'A list on node-postgres',
-  wide: 'A wide result',
-  fold: 'A folded join',
-  json: 'JSON documents',
-  stream: 'A stream',
-  insertAll: 'A bulk insert',
-  insert: 'One insert',
-  single: 'One row',
-}
+/** The short calls of a service, which the chart shows, each with its label there. */
+const SERVICE = [
+  [one, 'One row'],
+  [page, '25 rows'],
+  [join, 'A join of 100 rows'],
+  [documents, '25 JSON documents'],
+  [insert, 'insert'],
+  [patch, 'patch'],
+  [transaction, 'A transaction'],
+  [deadline, 'One row, with a deadline'],
+] as const
+const BULK = [list, pg, wide, fold, json, stream, insertAll, insertAllReturning, ifAbsent, patchAll, check]
+/** These show that nothing grows faster than its input. They run only by name. */
+const GROWTH = [growth, writeGrowth]
+
+const WORKLOADS = Object.fromEntries(
+  [...SERVICE.map(([run]) => run), ...BULK, ...GROWTH].map((run) => [run.name, run]),
+)
 
 const chosen = process.argv.slice(2)
 const stranger = chosen.find((name) => !Object.hasOwn(WORKLOADS, name))
@@ -76,15 +59,19 @@ console.log(packages.map((name) => `${name} ${versionOf(name)}`).join(', '))
 console.log('Each line: the median ratio to the first line, its quartiles, and the median time.')
 
 for (const library of [rowfold, onClosures, against ?? []].flat()) await warmUp(library)
-const results = new Map<string, Timing[] | void>()
-for (const name of chosen.length > 0 ? chosen : Object.keys(WORKLOADS))
-  results.set(name, await WORKLOADS[name]!())
-await Promise.all([sql.end(), converting.end(), pool.end()])
-
-if (chosen.length === 0) {
-  const bars = Object.entries(CHARTED).map(([workload, name]) => ({
-    ...results.get(workload)!.find((timing) => timing.name.startsWith('rowfold'))!,
-    name,
-  }))
-  writeFileSync('docs/performance.svg', chartOf("rowfold's time against unchecked, hand-written code", bars))
+if (chosen.length > 0) {
+  for (const name of chosen) await WORKLOADS[name]!()
+} else {
+  const groups = []
+  for (const [run, label] of SERVICE) {
+    const { postgres, pg } = await run()
+    const named = (name: string) => (timing: { name: string }) => timing.name === name
+    const bars = [postgres.find(named('rowfold'))!, pg.find(named('rowfold'))!]
+    groups.push({ label, bars: [...bars, pg.find(named('rowfold, with prepare'))!] })
+  }
+  const series = ['postgres.js', 'node-postgres', 'node-postgres with prepare']
+  const title = "rowfold's time against unchecked, hand-written code: 32 callers on a pool of 8"
+  writeFileSync('docs/performance.svg', chartOf(title, series, groups))
+  for (const run of BULK) await run()
 }
+await Promise.all([sql.end(), converting.end(), pool.end(), closePools()])

@@ -23,6 +23,17 @@ export const byHand = (row: Row) => ({
   createdAt: row.created_at,
 })
 
+export const rowOf = (user: ReturnType<typeof byHand>) => ({
+  id: user.id,
+  full_name: user.fullName,
+  token: user.token,
+  points: user.points,
+  balance: String(user.balance),
+  is_active: user.isActive,
+  score: user.score,
+  created_at: user.createdAt,
+})
+
 export function structOfUser({
   boolean,
   double,

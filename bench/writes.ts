@@ -7,8 +7,7 @@ import * as rowfold from 'rowfold'
 import { database as onPg } from 'rowfold/pg'
 import { compare, type Contenders } from './measure.js'
 import { BASELINE, db, orThrow, pool, rowsOf, sql, url } from './setup.js'
-import { inTurn, SLICES } from './single.js'
-import { byHand, kysely, structOfUser, userColumns } from './users.js'
+import { byHand, kysely, rowOf, structOfUser, userColumns } from './users.js'
 
 type User = ReturnType<typeof byHand>
 
@@ -17,17 +16,6 @@ export const Written = rowfold.table('written', structOfUser(rowfold), { key: ['
 export const emptyWritten = () => sql`truncate written`
 export const allUsers = async () => (await rowsOf('select * from users')).map(byHand)
 const stored = () => rowsOf('select * from written order by id')
-
-const rowOf = (user: User) => ({
-  id: user.id,
-  full_name: user.fullName,
-  token: user.token,
-  points: user.points,
-  balance: String(user.balance),
-  is_active: user.isActive,
-  score: user.score,
-  created_at: user.createdAt,
-})
 
 function* thousands<A>(values: readonly A[]) {
   for (let start = 0; start < values.length; start += 1000) yield values.slice(start, start + 1000)
@@ -170,23 +158,4 @@ export async function writeGrowth() {
       await compare(`Growth of ${method}: ${what}`, contenders, { unmapped: Object.keys(contenders), reset })
     }
   }
-}
-
-export async function insert() {
-  const users = (await rowsOf('select * from users order by id limit 2000')).map(byHand)
-  const contenders = {
-    [BASELINE]: inTurn(async (id) => {
-      const { fullName, token, points, balance, isActive, score, createdAt } = users[id - 1]!
-      const [row] = await sql`
-        insert into written (id, full_name, token, points, balance, is_active, score, created_at)
-        values (${id}, ${fullName}, ${token}, ${points}, ${String(balance)}, ${isActive}, ${score}, ${createdAt})
-        returning *`
-      return byHand(row!)
-    }),
-    'rowfold, insert': inTurn(async (id) => orThrow(await db.insert(Written, users[id - 1]!)())),
-  }
-  return compare('One row inserted and returned, 2,000 times in turn', contenders, {
-    slices: SLICES,
-    reset: () => sql`delete from written`,
-  })
 }
