@@ -60,7 +60,13 @@ export function page() {
     },
     drizzle: (db) => {
       const where = gte(usersTable.id, placeholder('id'))
-      const prepared = db.select().from(usersTable).where(where).orderBy(usersTable.id).limit(25).prepare('page')
+      const prepared = db
+        .select()
+        .from(usersTable)
+        .where(where)
+        .orderBy(usersTable.id)
+        .limit(25)
+        .prepare('page')
       return (id) => prepared.execute({ id })
     },
   })
@@ -92,7 +98,13 @@ export function join() {
         await kysely
           .selectFrom('albums')
           .innerJoin('tracks', 'album_id', 'albums.id')
-          .select(['albums.id', 'title', 'tracks.id as track_id', 'name as track_name', 'seconds as track_seconds'])
+          .select([
+            'albums.id',
+            'title',
+            'tracks.id as track_id',
+            'name as track_name',
+            'seconds as track_seconds',
+          ])
           .where('albums.id', '>=', id)
           .where('albums.id', '<', id + 10)
           .orderBy('albums.id')
@@ -138,7 +150,13 @@ export function documents() {
     },
     drizzle: (db) => {
       const where = gte(settings.id, placeholder('id'))
-      const prepared = db.select().from(settings).where(where).orderBy(settings.id).limit(25).prepare('documents')
+      const prepared = db
+        .select()
+        .from(settings)
+        .where(where)
+        .orderBy(settings.id)
+        .limit(25)
+        .prepare('documents')
       return (id) => prepared.execute({ id })
     },
   })

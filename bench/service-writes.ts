@@ -1,6 +1,7 @@
 // The short writes of a service.
 import { eq, sql as expression } from 'drizzle-orm'
 import * as pg from 'drizzle-orm/pg-core'
+import { pipe } from 'fp-ts/lib/function.js'
 import { toUndefined } from 'fp-ts/lib/Option.js'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import * as rowfold from 'rowfold'
@@ -43,11 +44,19 @@ export async function insert() {
     rowfold: { rowfold: (db) => async (id) => orThrow(await db.insert(Signups, users[id - 1]!)()) },
     kysely: async (id) =>
       byHand(
-        await kysely.insertInto('signups').values(rowOf(users[id - 1]!)).returningAll().executeTakeFirstOrThrow(),
+        await kysely
+          .insertInto('signups')
+          .values(rowOf(users[id - 1]!))
+          .returningAll()
+          .executeTakeFirstOrThrow(),
       ),
     drizzle: (db) => {
       const values = Object.fromEntries(Object.keys(userColumns()).map((name) => [name, placeholder(name)]))
-      const prepared = db.insert(pg.pgTable('signups', userColumns())).values(values).returning().prepare('insert')
+      const prepared = db
+        .insert(pg.pgTable('signups', userColumns()))
+        .values(values)
+        .returning()
+        .prepare('insert')
       return async (id) => (await prepared.execute(users[id - 1]!))[0]
     },
   })
@@ -104,14 +113,19 @@ export function transaction() {
     rowfold: {
       rowfold: (db) => async (id) => {
         const work = (tx: rowfold.Database) =>
-          TE.flatMap(tx.update(UPDATE, [id]), () => tx.queryForObject(SELECT, [id], User))
+          pipe(
+            tx.update(UPDATE, [id]),
+            TE.chain(() => tx.queryForObject(SELECT, [id], User)),
+          )
         return orThrow(await db.transaction(work)())
       },
     },
     kysely: (id) =>
       kysely.transaction().execute(async (tx) => {
         await tx.updateTable('accounts').set({ points: 8 }).where('id', '=', id).execute()
-        return byHand(await tx.selectFrom('accounts').selectAll().where('id', '=', id).executeTakeFirstOrThrow())
+        return byHand(
+          await tx.selectFrom('accounts').selectAll().where('id', '=', id).executeTakeFirstOrThrow(),
+        )
       }),
     // A statement that Drizzle has prepared is bound to the pool, so these two are built for each call.
     drizzle: (db) => (id) =>

@@ -31,6 +31,8 @@ test('find and delete give the row that matches all of where', async () => {
 
 for (const [cause, migration] of Object.entries({
   'its key has been dropped': "alter table t drop constraint t_pkey; insert into t values (1, 'free')",
+  'its key has been replaced': `alter table t drop constraint t_pkey, add constraint t_pkey exclude (v with =) where (id > 1);
+    insert into t values (1, 'free')`,
   'it has got a child': "create table child () inherits (t); insert into child values (1, 'free')",
 })) {
   test(`several matches change nothing, also in a table that was unique until ${cause}`, async () => {

@@ -18,6 +18,8 @@ export interface Facts {
   readonly isUpdatable: boolean
   /** The role that asked may update a column. */
   readonly mayUpdate: boolean
+  /** Its row in `pg_class` rules out children and triggers, even those of foreign keys. */
+  readonly standsAlone: boolean
 
   // These hold for all that a write reaches: the table, its partitions and children, or the tables of a view.
   /** The `relkind` of each. */
@@ -75,6 +77,8 @@ export interface IndexFacts {
   readonly name: string
   /** `on conflict` can go by it: it is unique, complete, and checked at once. */
   readonly isArbiter: boolean
+  /** Its id, if it has a file and belongs to a constraint. Such an index is enforced for as long as it exists. */
+  readonly enforcedId: number | null
   readonly nullsAreEqual: boolean
   readonly keys: readonly {
     /** It is 0 for an expression. */
@@ -96,6 +100,10 @@ export const versionsOf = (table: string): string =>
 /** SQL that is true until a column is added, even if that is dropped again. It answers from the server's cache. */
 export const hasNoColumnAfter = (table: string, number: string): string =>
   `pg_catalog.pg_describe_object(1259, ${table}, ${number} + 1) is null`
+
+/** SQL that is true while a table has no child and no trigger of any kind. */
+export const standsAlone = (table: string): string =>
+  `(select not (relhassubclass or relhastriggers) from pg_catalog.pg_class where oid = ${table})`
 
 const columnsIn = (tree: string): string =>
   `array(select found[1]::int from regexp_matches(${tree}::text, ':varattno ([0-9]+)', 'g') found)`
@@ -147,6 +155,9 @@ const INDEXES = `
   select json_build_object(
     'name', (select relname from pg_catalog.pg_class where oid = indexrelid),
     'isArbiter', indisunique and indisvalid and indimmediate,
+    'enforcedId', (
+      select indexrelid::int8 from constraints
+      where conindid = indexrelid and contype in ('p', 'u') and pg_catalog.pg_relation_filenode(indexrelid) is not null),
     'nullsAreEqual', coalesce((to_jsonb(i) ->> 'indnullsnotdistinct')::bool, false),
     'keys', array(
       select json_build_object(
@@ -184,6 +195,7 @@ export const FACTS = `
     'versions', ${versionsOf('c.oid')},
     'isUpdatable', pg_catalog.pg_relation_is_updatable(c.oid, false) & 4 = 4,
     'mayUpdate', pg_catalog.has_any_column_privilege(c.oid, 'update'),
+    'standsAlone', ${standsAlone('c.oid')},
     'reachedKinds', array(select relkind from relations order by 1),
     'triggers', array(select distinct tgtype from pg_catalog.pg_trigger where tgrelid = any(ids) and not tgisinternal order by 1),
     'hasRules', exists(select from pg_catalog.pg_rewrite where ev_class = any(ids) and ev_type <> '1'),

@@ -1,5 +1,6 @@
 // The indexes of a table that keep two rows from having equal values.
-import type { Facts, IndexFacts } from './table-facts.js'
+import { quoteText } from '../text/quote.js'
+import { standsAlone, type Facts, type IndexFacts } from './table-facts.js'
 
 /** One column or expression of an index. */
 export interface IndexKey {
@@ -25,10 +26,15 @@ export interface Index {
   readonly isPlain: boolean
   /** Its keys are columns, which it compares as `=` does. */
   readonly isOrdinary: boolean
+  /** SQL that is true while it is enforced, and the table has no child and no trigger. Absent where that is not so now. */
+  readonly guard: string | undefined
 }
 
 /** The indexes of a table. */
-export function indexesOf({ indexes, columns }: Facts): Index[] {
+export function indexesOf(sqlName: string, facts: Facts): Index[] {
+  const { indexes, columns } = facts
+  const guardOf = (id: number): string =>
+    `pg_catalog.pg_relation_filenode(${id}::oid) is not null and ${standsAlone(`${quoteText(sqlName)}::regclass`)}`
   const slotOf = (number: number): number => columns.findIndex((column) => column.number === number)
   const slotsOf = (numbers: readonly number[]): number[] => [...new Set(numbers)].map(slotOf)
   return indexes.map((index: IndexFacts) => {
@@ -48,6 +54,7 @@ export function indexesOf({ indexes, columns }: Facts): Index[] {
       predicateSlots: slotsOf(index.predicateColumns),
       isPlain: hasOnlyColumns && index.predicate === null,
       isOrdinary: hasOnlyColumns && index.keys.every(({ isOrdinary }) => isOrdinary),
+      guard: facts.standsAlone && index.enforcedId !== null ? guardOf(index.enforcedId) : undefined,
     }
   })
 }

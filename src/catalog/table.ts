@@ -155,7 +155,7 @@ function descriptionOf(
     layout: plainLayout(results),
     rowType: facts.rowType,
     guard: guardOf(sqlName, facts),
-    indexes: isStored(kind) ? indexesOf(facts) : undefined,
+    indexes: isStored(kind) ? indexesOf(sqlName, facts) : undefined,
     isPartitioned,
     hasChildren: kind === 'r' && reachedKinds.length > 1,
     hasOwnPartitionIndexes: facts.hasOwnPartitionIndexes,

@@ -31,14 +31,22 @@ const NO_OPERATION: TaskEither<QueryFailed, never> = () =>
     left(badArgument('run takes a query that was called with its values, as in db.run(userById({ id }))')),
   )
 
-/** The database that works in a context. */
+const PROMISES = Symbol('promises')
+
+type Methods = Omit<Database, 'promises'> & { [CONTEXT]: () => Observed; [PROMISES]: () => PromiseDatabase }
+
+// All databases share this getter. One of its own would make each several times as costly to make and to collect.
+const PROMISES_PROPERTY = {
+  enumerable: true,
+  get(this: Methods): PromiseDatabase {
+    return this[PROMISES]()
+  },
+}
+
+/** The database that works in a context. Its methods are closures, so that a caller may take them off it. */
 export function databaseOn(context: Observed): Database {
   let promises: PromiseDatabase | undefined
-  const methods: Database & { [CONTEXT]: () => Observed } = {
-    [CONTEXT]: () => context,
-    get promises() {
-      return (promises ??= promisesOf(methods))
-    },
+  const methods: Methods = {
     queryForList: (...args) => list(context, LIST, args),
     queryForObject: (...args) => list(context, OBJECT, args),
     queryForOption: (...args) => list(context, OPTION, args),
@@ -66,15 +74,18 @@ export function databaseOn(context: Observed): Database {
       observed(context, 'transaction', undefined, (outer) =>
         transact(outer, ({ session }) => runWork(work, databaseOn({ ...outer, session })), options ?? {}),
       ),
-    run: (operation) => (isOperation(operation) ? operation(methods) : (NO_OPERATION as never)),
+    run: (operation) => (isOperation(operation) ? operation(db) : (NO_OPERATION as never)),
     withSignal: (signal) =>
       databaseOn(
         signal instanceof AbortSignal
           ? { ...context, abort: earlierOf(context.abort, abortOf(signal)) }
           : refusing(context, badArgument('withSignal takes an AbortSignal')),
       ),
+    [CONTEXT]: () => context,
+    [PROMISES]: () => (promises ??= promisesOf(db)),
   }
-  return Object.freeze(methods)
+  const db = Object.defineProperty(methods, 'promises', PROMISES_PROPERTY) as Methods & Database
+  return Object.freeze(db)
 }
 
 /** A context in which every call gives this failure, and so never reaches the driver. */

@@ -30,7 +30,7 @@ function runOperation(db: Database, operation: (db: Database) => unknown): unkno
   const work = db.run(operation)
   if (Symbol.asyncIterator in Object(work)) return streamOf(work as AsyncIterable<Either<DbError, unknown>>)
   const running = run(work as TaskEither<DbError, never>)
-  return isOptionOperation(operation) ? running.then(toUndefined) : running
+  return isOptionOperation(Object(operation) as object) ? running.then(toUndefined) : running
 }
 
 const NO_PROMISE = 'the work must be an async function, as in async (tx) => tx.update(...)'

@@ -1,5 +1,5 @@
 // Queries as values: a thin layer that gives the methods of `Database` their text and their exact parameters.
-import { mapLeft, type Either } from 'fp-ts/lib/Either.js'
+import { left, type Either } from 'fp-ts/lib/Either.js'
 import type { Option } from 'fp-ts/lib/Option.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import { mark } from '../base/copies.js'
@@ -40,7 +40,7 @@ function define<P, Result>(spec: QuerySpec, call: (values?: unknown) => Result):
 }
 
 function advised<A>(spec: QuerySpec): (result: Either<DbError, A>) => Either<DbError, A> {
-  return mapLeft((error) => withCastAdvice(error, spec.compiled))
+  return (result) => (result._tag === 'Left' ? left(withCastAdvice(result.left, spec.compiled)) : result)
 }
 
 /** The work of one call. The values are read at once, so that a later change to them does not reach it. */
@@ -100,11 +100,11 @@ function advisedStream<A>(
   }
 }
 
-const givesOption = new WeakSet<object>()
+const GIVES_OPTION = Symbol('gives an option')
 
 /** Whether `query.forOption` made an operation, whose `Option` `db.promises` unwraps. */
 export function isOptionOperation(operation: object): boolean {
-  return givesOption.has(operation)
+  return GIVES_OPTION in operation
 }
 
 /**
@@ -150,8 +150,7 @@ export const query = Object.freeze({
       const operation: Operation<Option<A>> = operationOf(spec, given, (db, sent, values) =>
         db.queryForOption(sent, values, mapper),
       )
-      givesOption.add(operation)
-      return operation as OptionOperation<A>
+      return Object.assign(operation as OptionOperation<A>, { [GIVES_OPTION]: true })
     })
   },
 

@@ -42,10 +42,29 @@ function callOnce(listeners: Set<Listener>): void {
   }
 }
 
-/** Follows a signal with one listener, however many requests run, and with none while no request runs. */
-class SignalFollower implements Abort {
+/** The listeners of each signal under which a request runs now. However many they are, the signal gets one. */
+const followed = new Map<AbortSignal, Set<Listener>>()
+
+function onAbortOfSignal(this: AbortSignal): void {
+  const listeners = followed.get(this)
+  unfollow(this)
+  if (listeners) callOnce(listeners)
+}
+
+function follow(signal: AbortSignal): Set<Listener> {
+  const listeners = new Set<Listener>()
+  followed.set(signal, listeners)
+  signal.addEventListener('abort', onAbortOfSignal)
+  return listeners
+}
+
+function unfollow(signal: AbortSignal): void {
+  followed.delete(signal)
+  signal.removeEventListener('abort', onAbortOfSignal)
+}
+
+class SignalAbort implements Abort {
   readonly isExpected = true
-  private readonly listeners = new Set<Listener>()
 
   // It holds the signal, since a timeout signal that is collected never fires.
   constructor(private readonly signal: AbortSignal) {}
@@ -55,32 +74,22 @@ class SignalFollower implements Abort {
   }
 
   listen(listener: Listener): () => void {
-    const { signal, listeners } = this
+    const { signal } = this
     if (signal.aborted) {
       listener()
       return doNothing
     }
-    if (listeners.size === 0) signal.addEventListener('abort', this)
+    const listeners = followed.get(signal) ?? follow(signal)
     listeners.add(listener)
     return () => {
-      if (listeners.delete(listener) && listeners.size === 0) signal.removeEventListener('abort', this)
+      if (listeners.delete(listener) && listeners.size === 0) unfollow(signal)
     }
-  }
-
-  /** The signal calls this. */
-  handleEvent(): void {
-    this.signal.removeEventListener('abort', this)
-    callOnce(this.listeners)
   }
 }
 
-const followers = new WeakMap<AbortSignal, Abort>()
-
 /** The abort of a caller's signal. */
 export function abortOf(signal: AbortSignal): Abort {
-  let follower = followers.get(signal)
-  if (!follower) followers.set(signal, (follower = new SignalFollower(signal)))
-  return follower
+  return new SignalAbort(signal)
 }
 
 /** The abort that happens when the first of two does. */

@@ -11,7 +11,7 @@ import { numberParameters } from '../text/named-parameters.js'
 import { flawAt, flawsOf } from '../tree/flaws.js'
 import { invalid, type Node } from '../tree/node.js'
 import { propertiesOf } from '../tree/questions.js'
-import { ExactParam, propertyParams } from '../write/params.js'
+import { ExactParam, namedParams } from '../write/params.js'
 
 /** The method of `Database` that runs a query value. */
 export type QueryMethod =
@@ -50,9 +50,7 @@ export class QuerySpec {
   valuesOf(given: unknown): ExactParam[] {
     const { names, parameters, flaw } = this.compiled
     if (flaw) return [new ExactParam(flaw)]
-    if (names.length === 0) return []
-    const params = propertyParams(parameters, given ?? {})
-    return names.map((name) => params[name] as ExactParam)
+    return names.length === 0 ? [] : namedParams(parameters, names, given ?? {})
   }
 }
 

@@ -55,6 +55,11 @@ export class Session {
     return this.parent !== undefined || this.driver.kind === 'transaction'
   }
 
+  /** Some work has not ended, or a stream is open. */
+  get isBusy(): boolean {
+    return this.pending.size > 0 || this.streams.size > 0
+  }
+
   /** Has `idle` wait for the work. */
   track<A>(work: Promise<A>): Promise<A> {
     if (this.isPool) return work

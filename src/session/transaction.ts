@@ -139,7 +139,8 @@ async function perform<E, A>(context: Context, work: Work<E, A>, mode: string): 
     result = await work(context)
   } finally {
     session.hold(ENDED)
-    await Promise.all([session.idle(), ...[...session.streams].map((interrupt) => interrupt(ENDED))])
+    if (session.isBusy)
+      await Promise.all([session.idle(), ...[...session.streams].map((interrupt) => interrupt(ENDED))])
   }
   if (result._tag === 'Left') return result
   const failure = session.failure ?? (abort?.isAborted ? aborted() : undefined)

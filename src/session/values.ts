@@ -22,14 +22,11 @@ export function withParams(statement: Statement): Statement | MappingError {
   if (statement.values.some(holdsOtherRealm))
     return withParams({ ...statement, values: statement.values.map(inThisRealm) })
   if (!statement.values.some(isParam)) return statement
-  const fault = statement.values
-    .filter(isParam)
-    .map(({ content }) => content)
-    .find(isFault)
-  return (
-    fault ?? {
-      ...statement,
-      values: statement.values.map((value) => (isParam(value) ? valueOfCell(value.content as Cell) : value)),
-    }
-  )
+  const values: unknown[] = []
+  for (const value of statement.values) {
+    if (!isParam(value)) values.push(value)
+    else if (isFault(value.content)) return value.content
+    else values.push(valueOfCell(value.content))
+  }
+  return { ...statement, values }
 }

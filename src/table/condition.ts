@@ -1,5 +1,6 @@
 // The `where` of a patch, a find or a delete.
 import { isPlainObject, kindOf } from '../base/kinds.js'
+import type { Index } from '../catalog/table-indexes.js'
 import type { DbError, MappingError } from '../error/errors.js'
 import { badArgument } from '../error/failure.js'
 import { getterOf } from '../tree/property.js'
@@ -68,16 +69,12 @@ export function conditionText(table: BoundTable, { cells, orNull }: Condition, p
   return tests.join(' and ')
 }
 
-/** Whether a unique index keeps more than one row from matching. */
-export function matchesAtMostOne(table: BoundTable, { cells, orNull }: Condition): boolean {
+/** A unique index that keeps more than one row from matching, if there is one. */
+export function uniqueIndexFor(table: BoundTable, { cells, orNull }: Condition): Index | undefined {
   const { indexes = [], hasChildren } = table.description
   const isPinned = (slot: number): boolean =>
     typeof cells[slot] === 'string' && !orNull.includes(slot) && table.columnAt(slot).isDeterministic
-  return (
-    !hasChildren &&
-    indexes.some(
-      ({ isArbiter, isPlain, isOrdinary, slots }) =>
-        isArbiter && isPlain && isOrdinary && slots.every(isPinned),
-    )
-  )
+  const decides = ({ isArbiter, isPlain, isOrdinary, slots }: Index): boolean =>
+    isArbiter && isPlain && isOrdinary && slots.every(isPinned)
+  return hasChildren ? undefined : indexes.find(decides)
 }

@@ -116,5 +116,6 @@ function assumedIndex(table: BoundTable, slots: readonly number[]): Index {
     predicateSlots: [],
     isPlain: true,
     isOrdinary: false,
+    guard: undefined,
   }
 }

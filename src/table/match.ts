@@ -3,7 +3,7 @@ import { hasNoSkippingTrigger } from '../catalog/table.js'
 import type { Statement } from '../driver/driver.js'
 import type { IncorrectResultSize } from '../error/errors.js'
 import type { BoundTable, Row } from './bound-table.js'
-import { conditionText, shapeOfCondition, type Condition } from './condition.js'
+import { conditionText, shapeOfCondition, uniqueIndexFor, type Condition } from './condition.js'
 import { partsOf, reportText, selectWithState, type Report } from './report.js'
 import { namesOf, returning, shapeOf, slotsOf, statementOf, type Parameter } from './sql.js'
 import { SKIPPED, type Step, type Verdict } from './step.js'
@@ -90,20 +90,31 @@ function valuesOf({ changes }: Match, parameter: Parameter): Map<number, string>
   return new Map(slotsOf(changes).map((slot) => [slot, parameter(changes, slot)]))
 }
 
+/** SQL that is true while a write can match only one row, and no trigger can skip that. */
+function guardOfIndex({ table, condition, event }: Match): string | undefined {
+  return event && uniqueIndexFor(table, condition)?.guard
+}
+
 /** A trigger that has been added since the description would make a skipped row look like a lost race. */
-function guardOf({ table, event }: Match): string {
+function guardOf(match: Match): string {
+  const { table, event } = match
   const { guard, maySkip } = table.description
+  const ofIndex = guardOfIndex(match)
+  if (ofIndex) return `${guard} and ${ofIndex}`
   return event && !maySkip[event] ? `${guard} and ${hasNoSkippingTrigger(table.spec.sqlName, event)}` : guard
 }
 
-/** The write as a statement of its own. It counts the matches even under a unique index, which may have been dropped. */
+/** The write as a statement of its own. It counts the matches, unless a unique index vouches for that. */
 function bareWrite(match: Match): Statement {
   const { table, slots } = match
   return statementFor('bare', match, (parameter) => {
-    const condition = conditionText(table, match.condition, parameter)
+    // postgres.js finds a prepared statement faster if its parameters are numbered in the order of the text.
     const head = writeHead(match, valuesOf(match, parameter))
-    const isOnly = `(select count(*) from ${table.spec.sqlName} where ${condition}) = 1`
-    return `${head} where ${condition} and ${guardOf(match)} and ${isOnly}${returning(table, slots)}`
+    const condition = conditionText(table, match.condition, parameter)
+    const tests = [condition, guardOf(match)]
+    if (!guardOfIndex(match))
+      tests.push(`(select count(*) from ${table.spec.sqlName} where ${condition}) = 1`)
+    return `${head} where ${tests.join(' and ')}${returning(table, slots)}`
   })
 }
 

@@ -7,7 +7,7 @@ import { getterOf } from '../tree/property.js'
 import { thrownByValue } from '../write/faults.js'
 import type { BoundTable, Row } from './bound-table.js'
 import type { Loader } from './bulk.js'
-import { conditionOf, matchesAtMostOne, type Condition } from './condition.js'
+import { conditionOf, uniqueIndexFor, type Condition } from './condition.js'
 import { keyOf, type Grouping } from './groups.js'
 import { reportingStep } from './match.js'
 import { areEqual, isGiven } from './sql.js'
@@ -31,7 +31,7 @@ export function patchLoader(table: BoundTable): Loader | DbError {
   const mayGroup = (condition: Condition, changes: Row): boolean =>
     table.description.isPlain.update &&
     condition.orNull.length === 0 &&
-    matchesAtMostOne(table, condition) &&
+    uniqueIndexFor(table, condition) !== undefined &&
     condition.cells.every((cell, slot) => !isGiven(cell) || keySlots.includes(slot)) &&
     !constrained.some((slot) => isGiven(changes[slot]))
 

@@ -55,13 +55,15 @@ function planOf(node: Node, policy: Policy | undefined): WritePlan {
   return writePlanOf(node, { form: 'sql', slotFor }, policy)
 }
 
-/** Writes a value with a plan that is kept under `owner`. The faults are those of the value or of the mapper. */
-function written(
-  owner: object,
-  node: Node,
-  policy: Policy | undefined,
-  value: unknown,
-): { plan?: WritePlan; cells: Cell[]; faults: readonly MappingError[] } {
+/** A value's cells. The faults are those of the value or of the mapper. */
+interface Written {
+  readonly plan?: WritePlan
+  readonly cells: readonly Cell[]
+  readonly faults: readonly MappingError[]
+}
+
+/** Writes a value with a plan that is kept under `owner`. */
+function written(owner: object, node: Node, policy: Policy | undefined, value: unknown): Written {
   const cache = policy ? plans.byProperty : plans.whole
   const cells: Cell[] = []
   let plan = cache.get(owner)
@@ -104,16 +106,25 @@ export function wholeParam(owner: object, node: Node, value: unknown): ExactPara
   return paramOf(plan?.writer.slots ?? [], cells, faults, [])
 }
 
-/** A parameter for each property. Each has only its own faults, and those of the whole value. */
+/** A property's parameter has only its own faults, and those of the whole value. */
+function paramOfProperty({ plan, cells, faults }: Written, name: string): ExactParam {
+  const properties = plan?.faults.length === 0 ? plan.writer.properties : undefined
+  const own = faults.filter(({ path }) => !properties || path.length === 0 || String(path[0]) === name)
+  return paramOf(properties?.get(name) ?? [], cells, own, [name])
+}
+
+/** The parameters of the properties that have these names. */
+export function namedParams(node: Node, names: readonly string[], value: unknown): ExactParam[] {
+  const result = written(node, node, BY_PROPERTY, value)
+  return names.map((name) => paramOfProperty(result, name))
+}
+
+/** A parameter for each property. */
 export function propertyParams(node: Node, value: unknown): Record<string, ExactParam> {
-  const { plan, cells, faults } = written(node, node, BY_PROPERTY, value)
+  const result = written(node, node, BY_PROPERTY, value)
+  const { plan } = result
   // A name that the tree does not show still gets a param, so that using it reports the fault.
   const given = plan && !plan.writer.properties && isPlainObject(value) ? Object.keys(value) : []
   const names = plan ? [...propertiesOf(node), ...given] : Object.keys(Object(value) as object)
-  const properties = plan?.faults.length === 0 ? plan.writer.properties : undefined
-  const paramFor = (name: string): ExactParam => {
-    const own = faults.filter(({ path }) => !properties || path.length === 0 || String(path[0]) === name)
-    return paramOf(properties?.get(name) ?? [], cells, own, [name])
-  }
-  return Object.fromEntries(names.map((name) => [name, paramFor(name)]))
+  return Object.fromEntries(names.map((name) => [name, paramOfProperty(result, name)]))
 }
