@@ -1,4 +1,5 @@
 // What every command shares: its shape, its exit codes and its way to fail.
+import { fileURLToPath } from 'node:url'
 import { inspect } from 'node:util'
 import { isError } from '../base/kinds.js'
 import { withoutKnownPasswords } from './passwords.js'
@@ -40,13 +41,18 @@ export interface Command<F extends Flags = Flags> {
 /** Says why a command cannot do its work. Only the message is printed, and the exit code is 2. */
 export class CommandError extends Error {}
 
-const FOREIGN_FRAME = /^\s+at .*(\bnode:|[\\/]node_modules[\\/])/
+const FOREIGN_PATH = /\bnode:|[\\/]node_modules[\\/]/
+// A linked package lies outside node_modules.
+const OWN_FOLDER = fileURLToPath(new URL('.', import.meta.url))
+
+const isForeignFrame = (line: string): boolean =>
+  /^\s+at /.test(line) && (FOREIGN_PATH.test(line) || line.includes(OWN_FOLDER))
 
 /** What other code threw, indented, with its causes and with only the user's part of its stack. */
 export function describeThrown(thrown: unknown): string {
   const lines = withoutKnownPasswords(textOf(thrown, new Set())).split('\n')
   return lines
-    .filter((line) => line !== '' && !FOREIGN_FRAME.test(line))
+    .filter((line) => line !== '' && !isForeignFrame(line))
     .map((line) => `  ${line}`)
     .join('\n')
 }
