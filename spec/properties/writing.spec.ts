@@ -21,13 +21,18 @@ const pools = [
 const SEED = Number(process.env.SEED ?? 12)
 const tally = { Left: 0, Right: 0 }
 let tables = 0
+let hasNegativeScales = true
 
-test.before(async () => void (await sql.unsafe(SETUP)))
+test.before(async () => {
+  await sql.unsafe(SETUP)
+  hasNegativeScales = (await sql`select current_setting('server_version_num')::int >= 150000 as has`)[0]!.has
+})
 
 async function assertRule({ mapper, columns }: Pick<Writable, 'mapper' | 'columns'>, values: unknown[]) {
   const name = `t${++tables}`
   const db = pools[tables % pools.length]!
   const definitions = columns('v', '').map(([column, type]) => `"${column}" ${type}`)
+  if (!hasNegativeScales && definitions.some((definition) => definition.includes('numeric(9, -2)'))) return
   await sql.unsafe(`create table ${name} (n serial, ${definitions})`)
   const Row = r.struct({ v: mapper })
   const T = r.table(name, Row)
