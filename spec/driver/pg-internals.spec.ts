@@ -62,13 +62,21 @@ const others = ['connection', 'connectionParameters', 'Query']
 const messages = ['parameterStatus', 'parameterName', 'parameterValue', 'parameterDescription', 'dataTypeIDs']
 const REFUSED: Record<string, RegExp> = {
   ...Object.fromEntries(
-    [...members, ...others, ...messages, 'status', 'dataRow', 'fields', 'commandComplete', 'text'].map(
-      (name) => [name, COMMON_METHODS.includes(name) ? method(name) : word(name)],
-    ),
+    [
+      ...members,
+      ...others,
+      ...messages,
+      'status',
+      'bindComplete',
+      'dataRow',
+      'fields',
+      'commandComplete',
+      'text',
+    ].map((name) => [name, COMMON_METHODS.includes(name) ? method(name) : word(name)]),
   ),
   stream: /(?<=\b(?:this|self|con|connection)\.)stream\b/g,
   ...Object.fromEntries(
-    ['portal', 'rows', 'values', 'type', 'name'].map((name) => [
+    ['portal', 'statement', 'rows', 'values', 'type', 'name'].map((name) => [
       `the option ${name} of a message`,
       new RegExp(`(?<=\\b(?:config|msg)\\.)${name}\\b`, 'g'),
     ]),

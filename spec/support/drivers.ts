@@ -59,8 +59,9 @@ export function pgOptions(url: string, settings: Record<string, string> = {}) {
 
 function pgPool(
   url: string,
-  { maxRows, onQuery, max, connection, idleSeconds = 10, lifeSeconds }: PoolOptions,
+  { maxRows, onQuery, prepare = true, max, connection, idleSeconds = 10, lifeSeconds }: PoolOptions,
 ): Pool {
+  const options = { maxRows, onQuery, prepare: prepare && process.env.SPEC_PREPARE !== undefined }
   const limits = { max, idleTimeoutMillis: idleSeconds * 1000, maxLifetimeSeconds: lifeSeconds }
   // pg reports the end of an idle client here, and that is the application's to handle.
   const pool = new pg.Pool({ ...pgOptions(url, connection), ...limits }).on('error', () => undefined)
@@ -72,13 +73,13 @@ function pgPool(
   const reserve = async () => {
     const client = await pool.connect()
     return {
-      db: pgDatabase(client, { maxRows, onQuery }),
+      db: pgDatabase(client, options),
       raw: (text: string) => client.query(text),
       release: () => client.release(),
     }
   }
   return {
-    db: pgDatabase(pool, { maxRows, onQuery }),
+    db: pgDatabase(pool, options),
     raw,
     reserve,
     end: async () => pool.ending || pool.end(),

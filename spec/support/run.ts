@@ -36,6 +36,12 @@ const WAYS = [
     env: { SPEC_DRIVER: 'pg' },
     applies: (file: string) => needsServer(file) && !isIn(file, ['cli', 'driver', 'package']),
   },
+  {
+    title: ' on node-postgres with prepare',
+    flags: [],
+    env: { SPEC_DRIVER: 'pg', SPEC_PREPARE: '1' },
+    applies: (file: string) => needsServer(file) && isIn(file, ['database', 'table']),
+  },
 ]
 
 let passed = 0

@@ -16,23 +16,32 @@ export interface DatabaseOptions {
   readonly onQuery?: (event: QueryEvent) => void
 }
 
+type Options = DatabaseOptions & { readonly prepare?: unknown }
+
 const MAX_ROWS = 5_000_000
 
 /** One for each pool or connection, so that two `Database`s on it know of each other's transactions. */
 const sessions = new WeakMap<object, Session>()
 
-/** The database on a caller's pool or connection. */
+/** The database on a caller's pool or connection. Unless it `takesPrepare`, preparing is the driver's own setting. */
 export function openDatabase(
   client: unknown,
   driver: Driver | QueryFailed,
-  options: DatabaseOptions | undefined,
+  options: Options | undefined,
+  takesPrepare = false,
 ): Database {
   const maxRows = options?.maxRows ?? MAX_ROWS
   const onQuery = typeof options?.onQuery === 'function' ? options.onQuery : undefined
   const session =
     '_tag' in driver ? new Session(new Gateway(absentDriver(driver))) : sessionOf(client, driver)
-  const context = { session, abort: undefined, maxRows, onQuery }
-  const flaw = '_tag' in driver ? driver : flawIn(options, maxRows)
+  const context = {
+    session,
+    abort: undefined,
+    maxRows,
+    onQuery,
+    prepare: !takesPrepare || options?.prepare === true,
+  }
+  const flaw = '_tag' in driver ? driver : (flawIn(options, maxRows) ?? badPrepare(options, takesPrepare))
   return databaseOn(flaw ? refusing(context, flaw) : context)
 }
 
@@ -46,6 +55,15 @@ function flawIn(options: DatabaseOptions | undefined, maxRows: number): QueryFai
   if (options?.onQuery !== undefined && typeof options.onQuery !== 'function')
     return badArgument('onQuery must be a function, as in (event) => console.log(event.durationMs)')
   return badCount('maxRows', maxRows, 0) ?? badOption(options, ['maxRows', 'onQuery'])
+}
+
+function badPrepare(options: Options | undefined, takesPrepare: boolean): QueryFailed | undefined {
+  if (options?.prepare === undefined) return takesPrepare ? badOption(options, ['prepare']) : undefined
+  if (!takesPrepare)
+    return badArgument(
+      'on postgres.js, prepare is an option of the pool, as in postgres(url, { prepare: false })',
+    )
+  return typeof options.prepare === 'boolean' ? undefined : badArgument('prepare must be true or false')
 }
 
 /** Stands where `database` got no driver that it can use. */

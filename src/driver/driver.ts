@@ -8,6 +8,8 @@ export interface Statement {
   readonly values: readonly unknown[]
   /** It is worth preparing, where the driver prepares statements. */
   readonly isReused: boolean
+  /** Its text changes with the types of its parameters, and it does nothing where those are outdated. */
+  readonly hasKnownTypes?: boolean
   /** The text has no values, and may hold several statements. */
   readonly isScript?: boolean
 }

@@ -96,7 +96,11 @@ export function unsupportedVersion(driver: string, member: string): QueryFailed 
   )
 }
 
-/** Whether the server refused a prepared statement because its table has changed. It has then not run. */
-export function isStale({ code, cause }: QueryFailed): boolean {
+/** How the names of the statements that rowfold itself prepares begin. */
+export const STATEMENT_PREFIX = 'rowfold_'
+
+/** Whether the server refused a prepared statement because its table has changed, or it is gone. It has then not run. */
+export function isStale({ code, message, cause }: QueryFailed): boolean {
+  if (code === '26000') return message.includes(STATEMENT_PREFIX)
   return code === '0A000' && (Object(cause) as { routine?: unknown }).routine === 'RevalidateCachedQuery'
 }

@@ -19,13 +19,18 @@ export async function send(context: Context, given: Statement, receiver?: Receiv
   const { session, abort } = context
   const facts = factsOf(given.text)
   if (facts.needsStream) return conclude(context, given, unsent(copyUnsupported()))
-  const statement = facts.hasOpenColumns ? { ...given, isReused: false } : given
+  const statement = context.prepare && !facts.hasOpenColumns ? given : unprepared(given)
   let answer = await session.gateway.run(statement, abort, receiver)
   if (answer.error && !answer.inTransaction && !statement.isScript && isStale(answer.error))
     answer = await session.gateway.run(statement, abort, receiver)
   if (answer.error && !session.isTransaction && missedOwnCommit(answer, facts))
     await session.gateway.cleanUp(script('rollback'), abort)
   return conclude(context, statement, answer, facts)
+}
+
+function unprepared(statement: Statement): Statement {
+  const { text, values, isReused, isScript = false } = statement
+  return isReused ? { text, values, isReused: false, isScript } : statement
 }
 
 /** A script that fails between its own `begin` and `commit` leaves the connection in a failed transaction. */
@@ -35,12 +40,12 @@ function missedOwnCommit({ inTransaction, results }: Answer, facts: SqlFacts): b
 
 /** The rows of a query of rowfold's own. It changes nothing, so its failure has no outcome. */
 export async function ask(
-  { session, abort }: Context,
+  { session, abort, prepare }: Context,
   statement: Statement,
 ): Promise<(readonly unknown[])[] | QueryFailed> {
   const rows: (readonly unknown[])[] = []
   const receiver: Receiver = { start: () => undefined, row: (row) => void rows.push(row) }
-  const { error } = await session.gateway.run(statement, abort, receiver)
+  const { error } = await session.gateway.run(prepare ? statement : unprepared(statement), abort, receiver)
   return error ? session.fail(error) : rows
 }
 

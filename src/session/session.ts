@@ -102,6 +102,8 @@ export interface Context {
   readonly session: Session
   readonly abort: Abort | undefined
   readonly maxRows: number
+  /** The driver may prepare the statements that are worth it. Two `Database`s on one session can differ in this. */
+  readonly prepare: boolean
   /** Is there only while a call is observed. */
   readonly tally?: Tally | undefined
 }

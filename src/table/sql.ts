@@ -68,5 +68,6 @@ export function statementOf(
     const parameter: Parameter = (row, slot) => `$${sources.push({ row: rows.indexOf(row), slot })}`
     return { text: withVersion(table, build(parameter)), sources }
   })
-  return { text, values: sources.map(({ row, slot }) => valueOfCell(rows[row]?.[slot])), isReused: true }
+  const values = sources.map(({ row, slot }) => valueOfCell(rows[row]?.[slot]))
+  return { text, values, isReused: true, hasKnownTypes: true }
 }

@@ -74,17 +74,23 @@ function failedTrial(client: Client): string | undefined {
 function miswrittenMessage(wire: Wire, socket: EventEmitter): string | undefined {
   let written = ''
   socket.on('written', (data: string) => (written += data))
-  wire.parse('sql')
+  wire.parse('sql', 's')
+  wire.describeStatement('s')
+  wire.runStatement('s', ['v'])
   wire.bind('p', ['v'])
   wire.execute('p', 7)
   wire.closePortal('p')
+  wire.closeStatement('s')
   // Versions differ in how they ask for text, so the end of `bind` is not compared.
   const parts = [
-    { name: 'parse', bytes: message('P', '\0sql\0\0\0') },
+    { name: 'parse', bytes: message('P', 's\0sql\0\0\0') },
+    { name: 'bind', bytes: '\0s\0\0\x01\0\0\0\x01\0\0\0\x01v' },
     { name: 'bind', bytes: 'p\0\0\0\x01\0\0\0\x01\0\0\0\x01v' },
     { name: 'describe', bytes: message('D', 'Pp\0') },
+    { name: 'describe', bytes: message('D', 'Ss\0') },
     { name: 'execute', bytes: message('E', 'p\0\0\0\0\x07') },
     { name: 'close', bytes: message('C', 'Pp\0') },
+    { name: 'close', bytes: message('C', 'Ss\0') },
   ]
   const missing = parts.find(({ bytes }) => !written.includes(bytes))
   return missing && `the usual options of connection.${missing.name}`
@@ -93,7 +99,7 @@ function miswrittenMessage(wire: Wire, socket: EventEmitter): string | undefined
 function unheardEvent(wire: Wire, protocol: Protocol, socket: EventEmitter): string | undefined {
   let heard = ''
   const hear = (...values: unknown[]): void => void (heard = JSON.stringify(values))
-  wire.watch({ onStatus: hear, onSetting: hear, onParameterTypes: hear, onEnd: hear })
+  wire.watch({ onStatus: hear, onSetting: hear, onParameterTypes: hear, onBound: hear, onEnd: hear })
   watchResults(protocol, { onRow: hear, onComplete: hear })
   protocol.connect(0)
 
@@ -101,6 +107,7 @@ function unheardEvent(wire: Wire, protocol: Protocol, socket: EventEmitter): str
     { name: 'readyForQuery', data: message('Z', 'T'), expected: ['T'] },
     { name: 'parameterStatus', data: message('S', 'a\0b\0'), expected: ['a', 'b'] },
     { name: 'parameterDescription', data: message('t', '\0\x01\0\0\0\x17'), expected: [[23]] },
+    { name: 'bindComplete', data: message('2', ''), expected: [] },
     { name: 'dataRow', data: message('D', '\0\x01\0\0\0\x01a'), expected: [['a']] },
     { name: 'commandComplete', data: message('C', 'BEGIN\0'), expected: ['BEGIN'] },
     { name: 'end', data: undefined, expected: [] },

@@ -1,4 +1,4 @@
-// The `Driver` for one client of node-postgres. It prepares no named statements, so none can go stale.
+// The `Driver` for one client of node-postgres.
 import type { QueryFailed } from '../../error/errors.js'
 import { aborted, badArgument, ownFailure } from '../../error/failure.js'
 import { untilAborted, whileListening } from '../abort.js'
@@ -17,7 +17,7 @@ import {
 } from '../driver.js'
 import { copyStatement, garbling } from '../encoding.js'
 import type { Connection } from './connection.js'
-import type { Values, Wire } from './internals.js'
+import { ALL_ROWS, UNNAMED, type Values, type Wire } from './internals.js'
 import type { Parsers } from './parsers.js'
 import { withoutPipelining } from './pipeline.js'
 import { request, type Cursor, type Exchange } from './request.js'
@@ -25,8 +25,6 @@ import { Rows } from './rows.js'
 import { printValues, serialize } from './values.js'
 
 const NOT_CONNECTED = 'the Client is not connected; call its connect() first, or use a Pool'
-const UNNAMED = ''
-const ALL_ROWS = 0
 
 /** The refusal of a query that is not text. */
 export function noTemplate(): QueryFailed {
@@ -73,7 +71,7 @@ export class ClientDriver implements Driver {
 
   run(statement: Statement, deadline: Deadline | undefined, receiver?: Receiver): Promise<Answer> {
     const { text } = statement
-    const rows = this.rowsFor(receiver)
+    const rows = this.rowsFor(text, receiver)
     if (statement.isScript && !receiver?.batches) return this.send([statement], deadline, { text, rows })
     const values = printValues(statement)
     if ('_tag' in values) return Promise.resolve(unsent(values))
@@ -83,14 +81,13 @@ export class ClientDriver implements Driver {
       wire.bind(cursor?.portal ?? UNNAMED, values)
       wire.execute(cursor?.portal ?? UNNAMED, cursor?.size ?? ALL_ROWS)
     }
-    const exchange = { text, values, rows, write }
-    return cursor
-      ? this.runCursor(statement, deadline, exchange, cursor)
-      : this.send([statement], deadline, exchange)
+    if (cursor) return this.runCursor(statement, deadline, { text, values, rows, write }, cursor)
+    const named = statement.isReused ? statement : undefined
+    return this.send([statement], deadline, { text, values, rows, write, named })
   }
 
   async describe({ text }: Statement, deadline: Deadline | undefined): Promise<Answer> {
-    const rows = this.rowsFor()
+    const rows = this.rowsFor(text)
     const write = (wire: Wire, sql: string): void => {
       wire.parse(sql)
       wire.describeStatement()
@@ -118,7 +115,8 @@ export class ClientDriver implements Driver {
         wire.bind(UNNAMED, sets[index] ?? [])
         wire.execute(UNNAMED, ALL_ROWS)
       })
-    const exchange = { text: statements[0]?.text ?? '', rows: this.rowsFor(receiver), write }
+    const text = statements[0]?.text ?? ''
+    const exchange = { text, rows: this.rowsFor(text, receiver), write }
     const answer = await this.send(statements, deadline, exchange)
     return answer.error
       ? { ...answer, failedAt: Math.min(answer.results.length, statements.length - 1) }
@@ -126,7 +124,7 @@ export class ClientDriver implements Driver {
   }
 
   copy(text: string, data: Uint8Array, deadline: Deadline | undefined): Promise<Answer> {
-    return this.send([copyStatement(text, data)], deadline, { text, data, rows: this.rowsFor() })
+    return this.send([copyStatement(text, data)], deadline, { text, data, rows: this.rowsFor(text) })
   }
 
   status(deadline: Deadline | undefined): Promise<Answer> {
@@ -146,8 +144,8 @@ export class ClientDriver implements Driver {
     return releasing(await savepointOn(this, deadline), () => this.connection.leave())
   }
 
-  private rowsFor(receiver?: Receiver): Rows {
-    return new Rows(this.connection, this.pool, receiver)
+  private rowsFor(text: string, receiver?: Receiver): Rows {
+    return new Rows(this.connection, this.pool, text, receiver)
   }
 
   /** A tracer's span of the statement lasts until the cursor is closed, and has the error of any batch. */
@@ -225,7 +223,7 @@ export class ClientDriver implements Driver {
     const { connection } = this
     const names = ['server_encoding', 'client_encoding']
     const text = names.map((name) => `show ${name}`).join('; ')
-    const rows = this.rowsFor({
+    const rows = this.rowsFor(text, {
       start: () => undefined,
       row: ([value]) => void (connection.settings[names.shift() ?? ''] = String(value)),
     })

@@ -5,6 +5,7 @@ import { Trigger } from '../abort.js'
 import { foreignEncoding } from '../encoding.js'
 import { Turns } from '../turns.js'
 import { Wire } from './internals.js'
+import { Statements } from './statements.js'
 import type { Client } from './types.js'
 
 const connections = new WeakMap<Client, Connection>()
@@ -28,6 +29,7 @@ export class Connection {
   parameterTypes: readonly number[] = []
   /** The function that made its socket, if that is known. */
   socketFactory: unknown
+  private named: Statements | undefined
   private status: string | undefined
   private cause: unknown
   private isWatching = false
@@ -35,6 +37,10 @@ export class Connection {
 
   constructor(readonly client: Client) {
     this.wire = new Wire(client)
+  }
+
+  get statements(): Statements {
+    return (this.named ??= new Statements(this.wire))
   }
 
   get inTransaction(): boolean {
@@ -73,10 +79,14 @@ export class Connection {
   private watch(): void {
     this.isWatching = true
     this.wire.watch({
-      onStatus: (status) => (this.status = status),
+      onStatus: (status) => {
+        this.status = status
+        this.named?.onReady()
+      },
       onSetting: (name, value) => (this.settings[name] = value),
       // pg reads the ids with a sign.
       onParameterTypes: (ids) => (this.parameterTypes = ids.map((id) => id >>> 0)),
+      onBound: () => this.named?.onBound(this.parameterTypes),
       onEnd: this.markBroken,
     })
   }

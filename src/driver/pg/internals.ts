@@ -22,11 +22,11 @@ export interface Protocol extends EventEmitter {
   requestSsl(): void
   cancel(processId: number, secretKey: number): void
   query(text: string): void
-  parse(message: { readonly text: string }): void
-  bind(message: { readonly portal: string; readonly values: Values }): void
+  parse(message: { readonly text: string; readonly name: string }): void
+  bind(message: { readonly portal: string; readonly statement: string; readonly values: Values }): void
   describe(message: { readonly type: 'S' | 'P'; readonly name: string }): void
   execute(message: { readonly portal: string; readonly rows: number }): void
-  close(message: { readonly type: 'P'; readonly name: string }): void
+  close(message: { readonly type: 'S' | 'P'; readonly name: string }): void
   flush(): void
   sync(): void
   sendCopyFromChunk(chunk: Buffer): void
@@ -61,11 +61,18 @@ export const REQUIRED: readonly string[] = [
 /** A statement's values, as text. */
 export type Values = readonly (string | null)[]
 
+/** The name of the statement or the portal that lasts only until the next. */
+export const UNNAMED = ''
+
+/** The count for `execute` that sets no limit. */
+export const ALL_ROWS = 0
+
 /** Follows what the server says of a connection, whoever's query is running. */
 export interface Watcher {
   onStatus(status: string): void
   onSetting(name: string, value: string): void
   onParameterTypes(ids: readonly number[]): void
+  onBound(): void
   onEnd(): void
 }
 
@@ -153,6 +160,7 @@ export class Wire {
     protocol.on('parameterDescription', ({ dataTypeIDs }: { dataTypeIDs: number[] }) =>
       watcher.onParameterTypes(dataTypeIDs),
     )
+    protocol.on('bindComplete', () => watcher.onBound())
     protocol.on('end', () => watcher.onEnd())
   }
 
@@ -199,21 +207,31 @@ export class Wire {
     this.protocol.query(text)
   }
 
-  parse(text: string): void {
-    this.protocol.parse({ text })
+  parse(text: string, name = UNNAMED): void {
+    this.protocol.parse({ text, name })
   }
 
-  describeStatement(): void {
-    this.protocol.describe({ type: 'S', name: '' })
+  describeStatement(name = UNNAMED): void {
+    this.protocol.describe({ type: 'S', name })
   }
 
-  /** Makes a portal of the statement that was parsed last, and asks for its columns. */
+  closeStatement(name: string): void {
+    this.protocol.close({ type: 'S', name })
+  }
+
+  /** Makes a portal of the unnamed statement, and asks for its columns. */
   bind(portal: string, values: Values): void {
-    this.protocol.bind({ portal, values })
+    this.protocol.bind({ portal, statement: UNNAMED, values })
     this.protocol.describe({ type: 'P', name: portal })
   }
 
-  /** Asks for this many rows, or with 0 for all. */
+  /** Runs a named statement to its end, and does not ask for its columns. */
+  runStatement(name: string, values: Values): void {
+    this.protocol.bind({ portal: UNNAMED, statement: name, values })
+    this.execute(UNNAMED, ALL_ROWS)
+  }
+
+  /** Asks for this many rows. */
   execute(portal: string, rows: number): void {
     this.protocol.execute({ portal, rows })
   }

@@ -1,5 +1,6 @@
 // How `unknown` reads on node-postgres: as on a postgres.js pool with no options, whatever pg's own parsers are.
 import { Buffer } from 'node:buffer'
+import { BoundedMap } from '../../base/bounded-map.js'
 import { sqlTypeOf, type SqlType } from '../../column/sql-types.js'
 import { parseArray, type ArrayText } from '../../text/array.js'
 import { parseBytes } from '../../text/bytes.js'
@@ -44,11 +45,49 @@ function builtInParser({ name, family, element }: SqlType): Parser {
 
 const DECODED = ['int2', 'int4', 'bool']
 
+const [MOST_TEXTS, LONGEST_TEXT] = [1000, 10_000]
+
+/** The columns of a result, as the server and as rowfold describe them. */
+export interface Description {
+  readonly fields: readonly Field[]
+  readonly columns: readonly ResultColumn[]
+  /** The positions of the columns that are `isDecoded`. */
+  readonly decoded: readonly number[]
+}
+
+/** The description of a statement that gives no rows. */
+export const NO_COLUMNS: Description = { fields: [], columns: [], decoded: [] }
+
+function isSameField(a: Field, b: Field | undefined): boolean {
+  return (
+    a.name === b?.name &&
+    a.dataTypeID === b.dataTypeID &&
+    a.tableID === b.tableID &&
+    a.columnID === b.columnID
+  )
+}
+
+function areSame(a: readonly Field[], b: readonly Field[]): boolean {
+  return a.length === b.length && a.every((field, position) => isSameField(field, b[position]))
+}
+
 /** The parsers of one database. Its own arrays and domains have to be learnt from the catalog. */
 export class Parsers {
   private readonly byId = new Map<number, Parser>()
+  private readonly byText = new BoundedMap<string, Description>(MOST_TEXTS)
 
-  columnOf({ name, dataTypeID: typeId, tableID: tableId, columnID: number }: Field): ResultColumn {
+  /** It is the same object for as long as a text gives the same columns. */
+  descriptionOf(text: string, fields: readonly Field[]): Description {
+    const known = this.byText.get(text)
+    if (known && areSame(known.fields, fields)) return known
+    const columns = fields.map((field) => this.columnOf(field))
+    const decoded = columns.flatMap(({ isDecoded }, position) => (isDecoded ? position : []))
+    const description = { fields, columns, decoded }
+    if (text.length <= LONGEST_TEXT) this.byText.set(text, description)
+    return description
+  }
+
+  private columnOf({ name, dataTypeID: typeId, tableID: tableId, columnID: number }: Field): ResultColumn {
     const type = sqlTypeOf(typeId)
     if (type.family !== 'custom' && !this.byId.has(typeId)) this.byId.set(typeId, builtInParser(type))
     // pg reads the ids with a sign.
@@ -72,6 +111,8 @@ export class Parsers {
       if (facts?.base) return parserOf(facts.base)
       return facts?.element ? arrayParser(parserOf(facts.element), facts.delimiter) : undefined
     }
+    // The descriptions so far call these types unresolved.
+    if (columns.some(({ typeId }) => !this.byId.has(typeId))) this.byText.clear()
     return columns.map((column) => {
       if (!column.isUnresolved) return column
       if (!this.byId.has(column.typeId)) this.byId.set(column.typeId, parserOf(column.typeId))

@@ -2,11 +2,12 @@
 import type { QueryFailed } from '../../error/errors.js'
 import { aborted, ownFailure, queryFailed } from '../../error/failure.js'
 import { Trigger, type Abort } from '../abort.js'
-import { unsent, type Answer, type Receiver, type Result } from '../driver.js'
+import { unsent, type Answer, type Receiver, type Result, type Statement } from '../driver.js'
 import { keepCancelling } from './cancel.js'
 import type { Connection } from './connection.js'
 import type { Callback, Handlers, Values, Wire } from './internals.js'
 import type { Rows } from './rows.js'
+import { renewAfter, type Run } from './statements.js'
 import type { Field, PgError } from './types.js'
 
 /** How long a statement may go on after rowfold itself has cancelled it. Its connection is then closed. */
@@ -23,6 +24,8 @@ export interface Exchange {
   readonly values?: Values | undefined
   /** Writes messages of the extended protocol, up to the sync. Without it, the text is sent as a simple query. */
   readonly write?: (wire: Wire, text: string) => void
+  /** The statement to run by a name where that can be done, in place of `write`. */
+  readonly named?: Statement | undefined
   readonly rows: Rows
   /** Outside a transaction a sync would end this portal, so the request then fetches all its batches. */
   readonly cursor?: Cursor
@@ -32,7 +35,10 @@ export interface Exchange {
   readonly deferReport?: (report: (answer: Answer) => void) => void
 }
 
-/** Sends an exchange. If its portal has more rows, the answer has no result. */
+/**
+ * Sends an exchange. If its portal has more rows, the answer has no result. A named statement that was out of date is
+ * prepared anew and sent again, unless it has failed a transaction.
+ */
 export function request(
   connection: Connection,
   exchange: Exchange,
@@ -49,6 +55,7 @@ class Request implements Handlers {
   private readonly ended = new Trigger()
   private readonly results: Result[] = []
   private error: QueryFailed | undefined
+  private run: Run | undefined
   private owesSync = false
   private hasTimedOut = false
   private timeout: NodeJS.Timeout | undefined
@@ -80,13 +87,15 @@ class Request implements Handlers {
   }
 
   onTurn(text: string): void {
-    const { write, cursor } = this.exchange
+    const { write, cursor, named, values = [], rows } = this.exchange
     this.send((wire) => {
       // pg cannot take a query off its queue, and waits for some answer.
       if (this.ended.isAborted) return wire.sync()
       this.state = 'running'
       if (!write) return wire.query(text)
-      write(wire, text)
+      // A tracer's comment may be another on each call, so a text with one is not prepared.
+      if (named?.text === text) this.run = this.connection.statements.write(named, values, rows)
+      if (!this.run) write(wire, text)
       this.owesSync = cursor !== undefined && !this.connection.inTransaction
       if (this.owesSync) wire.flush()
       else wire.sync()
@@ -200,15 +209,23 @@ class Request implements Handlers {
   }
 
   private finish(isLost = false): void {
-    const { connection, exchange, results, error, cancelling, ended } = this
+    const { connection, exchange, results, error, ended } = this
     if (ended.isAborted) return
     ended.abort()
     clearTimeout(this.timeout)
     clearTimeout(this.grace)
     const answer = { results, inTransaction: connection.inTransaction, error, isLost }
-    this.resolve(cancelling && !isLost ? cancelling.then(() => answer) : answer)
+    this.resolve(this.outcomeOf(answer))
     if (exchange.deferReport && !error) exchange.deferReport((last) => this.report(last))
     else this.report(answer)
+  }
+
+  private outcomeOf(answer: Answer): Answer | Promise<Answer> {
+    const { connection, exchange, abort, run, error, cancelling } = this
+    if (answer.isLost) return answer
+    const wasOutOfDate = run && error && renewAfter(run, error)
+    if (cancelling) return cancelling.then(() => answer)
+    return wasOutOfDate && !answer.inTransaction ? request(connection, exchange, abort) : answer
   }
 
   private report({ results, error }: Answer): void {

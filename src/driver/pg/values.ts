@@ -22,7 +22,8 @@ export function printValues({ values }: Statement): Values | QueryFailed {
   if (values.length > MOST_VALUES)
     return ownFailure('MAX_PARAMETERS_EXCEEDED', `a query takes at most ${MOST_VALUES} values`)
   try {
-    return Array.from(values, (value) => (value instanceof ExactText ? value.text : printValue(value)))
+    // The spread turns a hole into `undefined`, which is refused.
+    return [...values].map((value) => (value instanceof ExactText ? value.text : printValue(value)))
   } catch (cause) {
     return queryFailed(cause)
   }
