@@ -73,6 +73,8 @@ test('a client always goes back to its pool, and a broken one is discarded with 
   for await (const item of db.queryForStream(pids, n, { batchSize: 1 }))
     if (E.isRight(item)) await kill(item.right)
   assert.equal(pool.totalCount, 0)
+  // Otherwise the lock would hold up the catalog query, whose text does not name the table.
+  await db.promises.check(T)
   await sql.begin(async (holder) => {
     await holder`lock table t`
     const loading = db.insertAll(
