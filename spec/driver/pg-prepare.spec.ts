@@ -25,16 +25,10 @@ async function runsOn(pool: pg.Pool): Promise<[text: string, runs: number][]> {
   return (await pool.query<[string, number]>({ text, rowMode: 'array' })).rows
 }
 
-// Before PostgreSQL 14 the server does not count the runs.
-const [{ counts }] = await sql<
-  [{ counts: boolean }]
->`select current_setting('server_version_num')::int >= 140000 as counts`
-const withCounts = counts ? test : () => undefined
-
 test.before.each(async () => void (await migrate('drop table if exists t')))
 test.after.each(async () => void (await Promise.all(pools.splice(0).map((pool) => pool.end()))))
 
-withCounts('a query is prepared once, and used in transactions and under a signal too', async () => {
+test('a query is prepared once, and used in transactions and under a signal too', async () => {
   const { pool, db } = open()
   const add = (on: r.Database, value: number) => on.queryForObject('select $1 + 1', [value], n)
   assert.equal(rightOf(await add(db, 1)()), 2)
@@ -43,7 +37,7 @@ withCounts('a query is prepared once, and used in transactions and under a signa
   assert.deepEqual(await runsOn(pool), [['select $1 + 1', 3]])
 })
 
-withCounts("a table's writes are prepared, whatever the types of its columns", async () => {
+test("a table's writes are prepared, whatever the types of its columns", async () => {
   await migrate('create table t (id int primary key, at timestamptz)')
   const { pool, db } = open()
   const T = r.table('t', r.struct({ id: n, at: r.field(r.timestamp) }), { key: ['id'] })
@@ -58,7 +52,7 @@ withCounts("a table's writes are prepared, whatever the types of its columns", a
   )
 })
 
-withCounts('a value that an outdated type could change runs unprepared, unless it has a cast', async () => {
+test('a value that an outdated type could change runs unprepared, unless it has a cast', async () => {
   const { pool, db } = open()
   const cases = [
     ['select 1 where now() > $1', new Date(0), 1],
@@ -77,7 +71,7 @@ withCounts('a value that an outdated type could change runs unprepared, unless i
   )
 })
 
-withCounts('a connection keeps the 200 statements that it ran last', async () => {
+test('a connection keeps the 200 statements that it ran last', async () => {
   const { pool, db } = open()
   for (let count = 0; count < 250; count++) {
     assert.equal(await db.promises.queryForObject('select -1', n), -1)
@@ -87,7 +81,7 @@ withCounts('a connection keeps the 200 statements that it ran last', async () =>
   assert.deepEqual(await runsOn(pool), [['select -1', 250], ...latest])
 })
 
-withCounts('a statement that fails its first run is not left on the server', async () => {
+test('a statement that fails its first run is not left on the server', async () => {
   const { pool, db } = open()
   assertHas(leftOf(await db.queryForObject('selec 1', n)()), { code: '42601' })
   assertHas(leftOf(await db.queryForObject('select $1::int', ['x'], n)()), { code: '22P02' })
@@ -97,7 +91,7 @@ withCounts('a statement that fails its first run is not left on the server', asy
   assert.deepEqual(await runsOn(pool), [['select 1', 1]])
 })
 
-withCounts('two databases on one pool each get what they asked for, whichever came first', async () => {
+test('two databases on one pool each get what they asked for, whichever came first', async () => {
   await migrate('create table t (id int)')
   for (const order of [
     [true, false],

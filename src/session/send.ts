@@ -29,8 +29,7 @@ export async function send(context: Context, given: Statement, receiver?: Receiv
 }
 
 function unprepared(statement: Statement): Statement {
-  const { text, values, isReused, isScript = false } = statement
-  return isReused ? { text, values, isReused: false, isScript } : statement
+  return statement.isReused ? { ...statement, isReused: false } : statement
 }
 
 /** A script that fails between its own `begin` and `commit` leaves the connection in a failed transaction. */
