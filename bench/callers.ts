@@ -68,7 +68,7 @@ export async function serve(title: string, work: Work): Promise<Record<'postgres
     pg: await race('node-postgres', {
       [BASELINE]: work.byHandOnPg,
       ...forms(onPg(pool)),
-      //PREPARE ...forms(onPg(pool, { prepare: true }), ', with prepare'),
+      ...forms(onPg(pool, { prepare: true }), ', with prepare'),
       Kysely: work.kysely,
       Drizzle: work.drizzle?.(drizzles.pg as unknown as Drizzle),
     }),

@@ -195,17 +195,17 @@ test('a statement that failed while it ran is not sent again', async () => {
   assert.equal(rightOf(await divide(1)), 3)
 })
 
-test('prepare must be a boolean, spelt rightly, and on node-postgres', async () => {
+test('prepare must be a boolean and spelt rightly, and postgres.js passes over it', async () => {
   const { pool } = open()
   for (const [db, message] of [
     [database(pool, { prepare: 'false' as never }), /^prepare must be true or false/],
     [database(pool, { prepare: null as never }), /^prepare must be true or false/],
     [database(pool, { prepared: true } as never), /did you mean prepare\?/],
-    // @ts-expect-error -- only rowfold/pg has it
-    [r.database(sql, { prepare: false }), /prepare is an option of the pool/],
   ] as const)
     assertHas(leftOf(await db.update('select 1')()), { code: 'INVALID_ARGUMENT', message })
   assert.equal(pool.totalCount, 0)
+  const forBoth = { prepare: false, maxRows: 10 }
+  assert.equal(await r.database(sql, forBoth).promises.update('select 1'), 1)
 })
 
 test.run()

@@ -41,7 +41,8 @@ export function openDatabase(
     onQuery,
     prepare: !takesPrepare || options?.prepare === true,
   }
-  const flaw = '_tag' in driver ? driver : (flawIn(options, maxRows) ?? badPrepare(options, takesPrepare))
+  const ofOptions = flawIn(options, maxRows) ?? (takesPrepare ? badPrepare(options) : undefined)
+  const flaw = '_tag' in driver ? driver : ofOptions
   return databaseOn(flaw ? refusing(context, flaw) : context)
 }
 
@@ -57,12 +58,8 @@ function flawIn(options: DatabaseOptions | undefined, maxRows: number): QueryFai
   return badCount('maxRows', maxRows, 0) ?? badOption(options, ['maxRows', 'onQuery'])
 }
 
-function badPrepare(options: Options | undefined, takesPrepare: boolean): QueryFailed | undefined {
-  if (options?.prepare === undefined) return takesPrepare ? badOption(options, ['prepare']) : undefined
-  if (!takesPrepare)
-    return badArgument(
-      'on postgres.js, prepare is an option of the pool, as in postgres(url, { prepare: false })',
-    )
+function badPrepare(options: Options | undefined): QueryFailed | undefined {
+  if (options?.prepare === undefined) return badOption(options, ['prepare'])
   return typeof options.prepare === 'boolean' ? undefined : badArgument('prepare must be true or false')
 }
 
