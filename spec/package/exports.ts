@@ -8,7 +8,8 @@ const RELEASES = {
     string stringToUUID struct sum timestamp toDecoder toError tuple unknown uuid withDefault`,
   '0.2.0':
     ':NewRow :Param :PromiseDatabase RowfoldError :Table construct extend fromTable lazy option param params record table',
-  '0.3.0': ':Interval :Operation :Query :QueryEvent assumeNotNull interval localTime query vector',
+  '0.3.0': `:Interval :Operation :Query :QueryEvent :Range assumeNotNull composite interval localTime multirange query
+    range vector`,
 }
 
 const names = Object.values(RELEASES).flatMap((release) => release.split(/\s+/))

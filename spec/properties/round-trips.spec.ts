@@ -44,6 +44,33 @@ const micros = fc.tuple(
 )
 const noMinusZero = (value: number) => !Object.is(value, -0)
 
+/** A range between two different bounds, or with none on a side. `compare` orders the values that must come back. */
+function spans<A>(
+  bounds: fc.Arbitrary<readonly [string, A]>,
+  compare: (a: A, b: A) => number,
+): fc.Arbitrary<Case> {
+  return fc
+    .tuple(fc.option(bounds), fc.option(bounds), fc.boolean())
+    .filter(([lower, upper]) => !lower || !upper || compare(lower[1], upper[1]) < 0)
+    .map(([lower, upper, includes]) => [
+      `${includes ? '[' : '('}${lower ? `"${lower[0]}"` : ''},${upper ? `"${upper[0]}"` : ''})`,
+      {
+        lower: lower?.[1] ?? null,
+        upper: upper?.[1] ?? null,
+        includesLower: includes && !!lower,
+        includesUpper: false,
+      },
+    ])
+}
+const wholeSpans = spans(
+  fc.bigInt().map((whole) => [String(whole), whole] as const),
+  (a, b) => Number(a - b),
+)
+const timeSpans = spans(
+  instant.map((date) => [spell(date, ''), date] as const),
+  (a, b) => a.getTime() - b.getTime(),
+)
+
 // The last column says whether the driver's own reading loses nothing.
 const TYPES: [
   name: string,
@@ -109,18 +136,34 @@ const TYPES: [
     fc.array(halves, { minLength: 1 }).map((value) => [JSON.stringify(value), value]),
     true,
   ],
+  ['range', r.range(r.long), 'numrange', fc.oneof(wholeSpans, asText(fc.constant('empty'))), true],
+  ['range', r.range(r.timestamp), 'tstzrange', timeSpans, true],
+  [
+    'multirange',
+    r.multirange(r.long),
+    'nummultirange',
+    wholeSpans.map(([sent, span]) => [`{${sent}}`, [span]]),
+    true,
+  ],
 ]
 
 for (const [name, type, sqlType, cases, isLossless] of TYPES) {
   const cell = r.nullable(r.field(type))
   const direct = r.struct({ cell, list: r.field(r.array(cell)), grid: r.field(r.array(r.array(cell))) })
-  const all = r.struct({ direct, json: r.field(r.json(direct)), jsonb: r.field(r.json(direct)) })
+  // A row's attributes have no types, and so no parsers for `unknown`.
+  const inRow = type === r.unknown ? r.nullable(r.field(r.json(type))) : cell
+  const all = r.struct({
+    direct,
+    json: r.field(r.json(direct)),
+    jsonb: r.field(r.json(direct)),
+    row: r.field(r.composite(r.tuple(inRow, r.field(r.array(inRow))))),
+  })
   const inner = `
     select list[1] as cell, list, array[list, list] as grid
     from (select array_agg(sent::${sqlType} order by n) as list from unnest($1::text[]) with ordinality u(sent, n)) l`
 
   const declare = type === r.vector ? withVector : test
-  declare(`${name} from ${sqlType} is the same as a column, in an array and in JSON`, () =>
+  declare(`${name} from ${sqlType} is the same as a column, in an array, in JSON and in a row`, () =>
     fc.assert(
       fc.asyncProperty(
         fc.array(fc.option(cases), { minLength: 1 }),
@@ -130,11 +173,12 @@ for (const [name, type, sqlType, cases, isLossless] of TYPES) {
           const sent = [values.map((value) => value?.[0] ?? null)]
           const list = values.map((value) => (value ? value[1] : null))
           const expected = { cell: list[0], list, grid: [list, list] }
-          const query = `select t.*, to_json(t) as json, to_jsonb(t) as jsonb from (${inner}) t`
+          const query = `select t.*, to_json(t) as json, to_jsonb(t) as jsonb, row(cell, list) from (${inner}) t`
           assert.deepEqual(rightOf(await r.database(sql).queryForObject(query, sent, all)()), {
             direct: expected,
             json: expected,
             jsonb: expected,
+            row: [list[0], list],
           })
           if (isLossless)
             assert.deepEqual(rightOf(direct.decode((await sql.unsafe(inner, sent))[0])), expected)

@@ -1,4 +1,5 @@
 // Generated mappers that can write, each with its columns and with values. Some of the values do not fit.
+import { createHash } from 'node:crypto'
 import fc from 'fast-check'
 import * as O from 'fp-ts/lib/Option.js'
 import * as D from 'io-ts/lib/Decoder.js'
@@ -61,8 +62,41 @@ const digits = fc.stringMatching(/^-?[1-9]\d{0,30}(\.\d{1,30})?$/)
 const mostly = (good: Values, ...doubtful: unknown[]) =>
   fc.oneof({ arbitrary: good, weight: 9 }, fc.constantFrom(...doubtful))
 
-export const SETUP =
-  "create type mood as enum ('a b', 'NULL', ''); create domain short_text as varchar(3); create domain frame as box"
+export const SETUP = `
+  create type mood as enum ('a b', 'NULL', ''); create domain short_text as varchar(3); create domain frame as box;
+  create type words as range (subtype = text, collation = "C"); create type floats as range (subtype = float8);
+  create type entry as (id int8, note text)`
+
+/** The statement that creates each composite type which a mapper's `columns` have named, in their order. */
+export const compositeTypes = new Map<string, string>()
+
+/** A mapper as the only property of a composite, whose type has its columns in reverse. */
+export function inComposite(inner: Writable): Writable {
+  const columns: Writable['columns'] = (key, prefix) => {
+    const attributes = inner.columns('a', '').map(([name, sql]) => `"${name}" ${sql}`)
+    const body = attributes.reverse().join()
+    const name = `c${createHash('md5').update(body).digest('hex')}`
+    compositeTypes.set(name, `create type ${name} as (${body})`)
+    return [[prefix + key, name]]
+  }
+  const values = fc.record({ a: inner.values }, { noNullPrototype: true })
+  return { mapper: r.field(r.composite(r.struct({ a: inner.mapper }))), columns, values }
+}
+
+/** Ranges as the server stores them, between two of these bounds, which are in order. A few are malformed. */
+function rangesOf(bounds: unknown[], isDiscrete = false): Values {
+  const spans = fc
+    .tuple(fc.subarray([null, ...bounds, null], { minLength: 2, maxLength: 2 }), fc.boolean(), fc.boolean())
+    .map(([[lower, upper], includesLower, includesUpper]) => ({
+      lower,
+      upper,
+      includesLower: lower !== null && (isDiscrete || includesLower),
+      includesUpper: upper !== null && !isDiscrete && includesUpper,
+    }))
+  return mostly(spans, 'empty', { lower: bounds[1], upper: bounds[0], includesLower: true })
+}
+
+const WORDS = ['', ' ', '"', '(', ',', 'NULL', '\\', 'empty']
 
 export const TYPES: readonly Type[] = (
   [
@@ -155,6 +189,22 @@ export const TYPES: readonly Type[] = (
         { a: 1n },
         { a: new Date(0) },
       ),
+    ],
+    [r.range(r.long), 'int8range', rangesOf([-(2n ** 63n), 0n, 2n ** 63n - 1n], true)],
+    [r.range(r.decimal), 'numrange', rangesOf(['-Infinity', '0.10', '0.100000000000000000001', 'NaN'])],
+    [r.range(r.double), 'floats', rangesOf([-Infinity, 5e-324, 0.1, 1e300])],
+    [r.range(r.localDate), 'daterange', rangesOf(['0044-03-15 BC', '2024-02-29', 'infinity'], true)],
+    [
+      r.range(r.isoTimestamp),
+      'tstzrange',
+      rangesOf(['-infinity', '-000043-03-15T00:00:00.000001Z', '1900-01-01T00:00:00.999999Z']),
+    ],
+    [r.range(r.string), 'words', rangesOf(WORDS)],
+    [r.multirange(r.string), 'words_multirange', fc.array(rangesOf(WORDS), { maxLength: 1 })],
+    [
+      r.composite(r.tuple(r.field(r.long), r.nullable(r.field(r.string)))),
+      'entry',
+      fc.tuple(fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n), fc.option(text)),
     ],
     [D.string, 'text', text],
     [
@@ -260,6 +310,7 @@ export const { writable } = fc.letrec<{
         }),
       }),
     ),
+    tie('writable').map(inComposite),
     tie('writable').map((inner) => wrapped(inner, r.nullable(inner.mapper), fc.option(inner.values))),
     tie('writable').map((inner) =>
       wrapped(inner, r.option(inner.mapper), fc.oneof(fc.constant(O.none), inner.values.map(O.some))),

@@ -8,7 +8,16 @@ import * as r from '../../src/index.js'
 import { open, sql } from '../support/db.js'
 import { assertHas, rightOf } from '../support/either.js'
 import { withVector } from '../support/pgvector.js'
-import { SETUP, TYPES, VECTOR_TYPES, writable, type Type, type Writable } from './writable.js'
+import {
+  compositeTypes,
+  inComposite,
+  SETUP,
+  TYPES,
+  VECTOR_TYPES,
+  writable,
+  type Type,
+  type Writable,
+} from './writable.js'
 
 const pools = [
   open({ max: 1 }),
@@ -20,6 +29,7 @@ const pools = [
 ]
 const SEED = Number(process.env.SEED ?? 12)
 const tally = { Left: 0, Right: 0 }
+const created = new Set<string>()
 let tables = 0
 let hasNegativeScales = true
 
@@ -31,8 +41,14 @@ test.before(async () => {
 async function assertRule({ mapper, columns }: Pick<Writable, 'mapper' | 'columns'>, values: unknown[]) {
   const name = `t${++tables}`
   const db = pools[tables % pools.length]!
+  compositeTypes.clear()
   const definitions = columns('v', '').map(([column, type]) => `"${column}" ${type}`)
-  if (!hasNegativeScales && definitions.some((definition) => definition.includes('numeric(9, -2)'))) return
+  const texts = [...definitions, ...compositeTypes.values()]
+  if (!hasNegativeScales && texts.some((text) => text.includes('numeric(9, -2)'))) return
+  for (const [type, statement] of compositeTypes) {
+    if (!created.has(type)) await sql.unsafe(statement)
+    created.add(type)
+  }
   await sql.unsafe(`create table ${name} (n serial, ${definitions})`)
   const Row = r.struct({ v: mapper })
   const T = r.table(name, Row)
@@ -73,11 +89,17 @@ async function assertRuleEverywhere(types: readonly Type[]) {
       sample.map((value) => [value, value]),
     )
     for (const document of ['json', 'jsonb']) await check(r.json(type), document, sample)
+    await assertRule(
+      inComposite({ mapper: r.field(type), columns: (key) => [[key, sqlType]], values }),
+      sample.map((a) => ({ a })),
+    )
   }
 }
 
-test('each column type, alone, in an array and in JSON', () => assertRuleEverywhere(TYPES))
-withVector('vectors, alone, in an array and in JSON', () => assertRuleEverywhere(VECTOR_TYPES))
+test('each column type, alone, in an array, in JSON and in a composite', () => assertRuleEverywhere(TYPES))
+withVector('vectors, alone, in an array, in JSON and in a composite', () =>
+  assertRuleEverywhere(VECTOR_TYPES),
+)
 
 test('generated mappers', async () => {
   const cases = writable.chain((each) =>

@@ -39,7 +39,7 @@ const REFUSED: [string, unknown, unknown, RegExp][] = [
     { userId: null, user_id: 3 },
     /cannot be left out/,
   ],
-  ['pair', r.json(struct({ a: n })), { a: 1 }, /holds no JSON/],
+  ['pair', r.json(struct({ a: n })), { a: 1 }, /use composite\(/],
 ]
 
 for (const [type, reader, value, message] of REFUSED) {

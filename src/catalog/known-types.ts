@@ -4,6 +4,7 @@ import { script } from '../driver/driver.js'
 import type { QueryFailed } from '../error/errors.js'
 import { ask } from '../session/send.js'
 import type { Context } from '../session/session.js'
+import { SUBTYPE } from './type-facts.js'
 
 /** A type below any domain. Its family is `custom` only where nothing is known of its values, as for an extension's. */
 export interface KnownType {
@@ -14,6 +15,8 @@ export interface KnownType {
   readonly id: number
   readonly labels?: readonly string[]
   readonly elementId?: number
+  /** The type of the bounds of a range or a multirange. */
+  readonly boundId?: number
   readonly attributes?: readonly { readonly name: string; readonly typeId: number }[]
 }
 
@@ -25,6 +28,7 @@ interface Entry {
   readonly category: string
   readonly base: number
   readonly element: number
+  readonly bound: number | null
   readonly labels: readonly string[]
   readonly attributes: NonNullable<KnownType['attributes']>
 }
@@ -34,17 +38,18 @@ const ATTRIBUTES = 'pg_catalog.pg_attribute where attrelid = typrelid and attnum
 const entriesOf = (ids: readonly number[]): string => `
   with recursive used(id) as (
     select unnest('{${ids.join()}}'::oid[])
-    union select unnest(array[typbasetype, typelem] || array(select atttypid from ${ATTRIBUTES}))
-    from pg_catalog.pg_type join used on id = oid)
+    union select unnest(array[typbasetype, typelem, ${SUBTYPE}] || array(select atttypid from ${ATTRIBUTES}))
+    from pg_catalog.pg_type t join used on id = oid)
   select json_build_object(
     'id', oid::int8, 'name', format_type(oid, null), 'kind', typtype, 'category', typcategory, 'base', typbasetype::int8,
     'element', case when typinput = 'pg_catalog.array_in'::regproc then typelem::int8 else 0 end,
+    'bound', ${SUBTYPE}::int8,
     'labels', array(select enumlabel from pg_catalog.pg_enum where enumtypid = t.oid order by enumsortorder),
     'attributes', array(select json_build_object('name', attname, 'typeId', atttypid::int8) from ${ATTRIBUTES} order by attnum))::text
   from pg_catalog.pg_type t where oid = any(array(select id from used))`
 
 /** By `typcategory`. A quoted constant has the category X until it is given a type. */
-const FAMILIES: Partial<Record<string, Family>> = { S: 'text', X: 'text', R: 'other' }
+const FAMILIES: Partial<Record<string, Family>> = { S: 'text', X: 'text' }
 
 /** The types that have been looked up. It lives for one check, and so never sees a migration. */
 export class KnownTypes {
@@ -72,10 +77,13 @@ export class KnownTypes {
   }
 }
 
-function typeOf({ id, name, kind, category, element, labels, attributes }: Entry): KnownType {
+function typeOf({ id, name, kind, category, element, bound, labels, attributes }: Entry): KnownType {
   if (kind === 'e') return { id, name: `the enum ${name}`, family: 'text', labels }
-  if (kind === 'c') return { id, name: `the composite ${name}`, family: 'other', attributes }
+  if (kind === 'c') return { id, name: `the composite ${name}`, family: 'composite', attributes }
   if (element !== 0) return { id, name, family: 'array', elementId: element }
+  if (bound !== null) return { id, name, family: kind === 'm' ? 'multirange' : 'range', boundId: bound }
   const known = vectorTypeOf(name, category) ?? sqlTypeOf(id)
-  return known.family === 'custom' ? { id, name, family: FAMILIES[category] ?? 'custom' } : { id, ...known }
+  return known.family === 'custom'
+    ? { id, name, family: FAMILIES[category] ?? 'custom' }
+    : { id, name: known.name, family: known.family }
 }

@@ -2,6 +2,7 @@
 import { sqlTypeOf } from '../column/sql-types.js'
 import type { ResultColumn } from '../driver/driver.js'
 import type { Layout } from '../read/bound.js'
+import type { Types } from './types.js'
 
 type Columns = readonly ResultColumn[]
 
@@ -27,4 +28,13 @@ export function layoutWith(columns: Columns, tables: ReadonlyMap<number, string>
     }
   })
   return { source: 'sql', columns: described, hasTables: tables !== undefined }
+}
+
+/** The layout of these columns, with the parts of their types. */
+export function withParts(layout: Layout, columns: Columns, types: Types): Layout {
+  const typed = layout.columns.map((column, at) => ({
+    ...column,
+    type: types.typeOf((columns[at] as ResultColumn).typeId),
+  }))
+  return { ...layout, columns: typed, types }
 }

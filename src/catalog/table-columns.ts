@@ -2,10 +2,12 @@
 import type { TargetColumn } from '../column/column-type.js'
 import { sqlTypeOf, vectorTypeOf } from '../column/sql-types.js'
 import type { ResultColumn } from '../driver/driver.js'
-import { elementParser } from '../read/containers/cells.js'
+import { elementParser } from '../read/containers/array.js'
 import type { DriverTraits } from '../session/gateway.js'
 import { quoteName } from '../text/quote.js'
-import type { ColumnFacts, TypeFacts } from './table-facts.js'
+import type { ColumnFacts } from './table-facts.js'
+import type { TypeFacts } from './type-facts.js'
+import type { Types } from './types.js'
 
 /** A table's column. */
 export interface TableColumn {
@@ -54,7 +56,7 @@ const WITHOUT_EQUALITY = ['point', 'line', 'lseg', 'box', 'path', 'polygon', 'ci
 export function columnOf(
   column: ColumnFacts,
   result: ResultColumn,
-  types: ReadonlyMap<number, TypeFacts>,
+  types: Types,
   driver: DriverTraits,
 ): TableColumn {
   const lineage = lineageOf(column.type, types)
@@ -82,18 +84,25 @@ export function columnOf(
 }
 
 /** A type, and for a domain the types below it. */
-function lineageOf(id: number, types: ReadonlyMap<number, TypeFacts>): TypeFacts[] {
-  const type = types.get(id) as TypeFacts
+function lineageOf(id: number, types: Types): TypeFacts[] {
+  const type = types.factsOf(id)
   return type.base === 0 ? [type] : [type, ...lineageOf(type.base, types)]
 }
 
 function comparisonOf(target: TargetColumn, base: TypeFacts, isDomain: boolean): string {
   const { name } = (target.element ?? target).type
   if (name === 'json') return `::${base.cast}::jsonb${target.element ? '[]' : ''}`
-  if (WITHOUT_EQUALITY.includes(name)) return `::${base.cast}::text`
+  if (lacksEquality(target)) return `::${base.cast}::text`
   // The server finds no `=` for a domain over an enum, and no type for the text of a composite.
   const isComposite = base.category === 'C'
-  return isComposite || (isDomain && target.type.family === 'custom') ? `::${base.cast}` : ''
+  const isOwn = sqlTypeOf(base.id).family === 'custom'
+  return isComposite || (isDomain && isOwn) ? `::${base.cast}` : ''
+}
+
+function lacksEquality({ type, element, attributes }: TargetColumn): boolean {
+  if (element) return lacksEquality(element)
+  if (attributes) return attributes.some(({ column }) => lacksEquality(column))
+  return type.name === 'json' || WITHOUT_EQUALITY.includes(type.name)
 }
 
 function targetOf(
@@ -101,16 +110,19 @@ function targetOf(
   modifier: number,
   parse: TargetColumn['parse'],
   cast: string | undefined,
-  types: ReadonlyMap<number, TypeFacts>,
+  types: Types,
   driver: DriverTraits,
 ): TargetColumn {
-  const type = types.get(id) as TypeFacts
+  const type = types.factsOf(id)
   if (type.base !== 0) return targetOf(type.base, type.modifier, parse, cast ?? type.cast, types, driver)
   const [isEnum, isString] = [type.category === 'E', type.category === 'S']
   const isArray = type.category === 'A' && type.element !== 0
   const elementCast = cast?.endsWith('[]') ? cast.slice(0, -2) : undefined
+  const { range, composite } = type
+  const partOf = (partId: number, partModifier: number, partCast: string | undefined): TargetColumn =>
+    targetOf(partId, partModifier, types.partOf(partId).parse, partCast, types, driver)
   return {
-    type: vectorTypeOf(type.cast, type.category) ?? sqlTypeOf(id),
+    type: vectorTypeOf(type.cast, type.category) ?? types.typeOf(id),
     parse,
     modifier,
     cast: isEnum || isString ? undefined : (cast ?? type.cast),
@@ -118,6 +130,12 @@ function targetOf(
     element: isArray
       ? targetOf(type.element, modifier, elementParser(parse), elementCast, types, driver)
       : undefined,
+    bound: range ? partOf(range.subtype, -1, undefined) : undefined,
+    hasOwnOrder: range?.hasOwnOrder,
+    attributes: composite?.attributes.map((each) => ({
+      name: each.name,
+      column: partOf(each.type, each.modifier, each.cast),
+    })),
     delimiter: type.delimiter,
     serialize: (value) => driver.serialize(value, id),
   }

@@ -1,4 +1,5 @@
 // The query for all that a write needs to know of a table.
+import { hasNoColumnAfter, TYPES, typesFrom, type TypeFacts } from './type-facts.js'
 
 /** The answer to `FACTS`. */
 export interface Facts {
@@ -57,21 +58,6 @@ export interface ColumnFacts {
   readonly isDeterministic: boolean
 }
 
-/** A type. An id of 0 stands for none. */
-export interface TypeFacts {
-  readonly id: number
-  readonly base: number
-  readonly modifier: number
-  readonly notNull: boolean
-  readonly element: number
-  /** As in `typcategory`. */
-  readonly category: string
-  readonly delimiter: string
-  /** Its name as SQL. */
-  readonly cast: string
-  readonly labels: readonly string[]
-}
-
 /** An index. Columns are given by their numbers. */
 export interface IndexFacts {
   readonly name: string
@@ -96,10 +82,6 @@ export interface IndexFacts {
 /** Any change to a column gives its row in the catalog another `xmin`, or another place within one transaction. */
 export const versionsOf = (table: string): string =>
   `array(select xmin::text || ctid::text from pg_catalog.pg_attribute where attrelid = ${table} and attnum > 0 order by attnum)::text`
-
-/** SQL that is true until a column is added, even if that is dropped again. It answers from the server's cache. */
-export const hasNoColumnAfter = (table: string, number: string): string =>
-  `pg_catalog.pg_describe_object(1259, ${table}, ${number} + 1) is null`
 
 /** SQL that is true while a table has no child and no trigger of any kind. */
 export const standsAlone = (table: string): string =>
@@ -143,13 +125,6 @@ const COLUMNS = `
     'isDeterministic', coalesce((select collisdeterministic from pg_catalog.pg_collation where oid = attcollation), true))
   from columns order by attnum`
 
-const TYPES = `
-  select json_build_object(
-    'id', oid::int8, 'base', typbasetype::int8, 'modifier', typtypmod, 'notNull', typnotnull, 'element', typelem::int8,
-    'category', typcategory, 'delimiter', typdelim, 'cast', format_type(oid, -1),
-    'labels', array(select enumlabel from pg_catalog.pg_enum where enumtypid = t.oid order by enumsortorder))
-  from types t order by oid`
-
 // `indnullsnotdistinct` is new in PostgreSQL 15.
 const INDEXES = `
   select json_build_object(
@@ -174,12 +149,7 @@ const INDEXES = `
 export const FACTS = `
   with recursive columns as (
     select * from pg_catalog.pg_attribute where attrelid = $1::regclass and attnum > 0 and not attisdropped
-  ), used(id) as (
-    select atttypid from columns
-    union select (select greatest(typbasetype, typelem) from pg_catalog.pg_type where oid = id) from used
-  ), types as (
-    select * from pg_catalog.pg_type where oid = any(array(select id from used))
-  ), reached(id) as (${REACHED}
+  ), ${typesFrom('select atttypid from columns')}, reached(id) as (${REACHED}
   ), relations as (
     select * from pg_catalog.pg_class where oid = any(array(select id from reached))
   ), constraints as (

@@ -9,10 +9,12 @@ import { ask } from '../session/send.js'
 import type { Context } from '../session/session.js'
 import { quoteText } from '../text/quote.js'
 import { describeColumns } from './columns.js'
-import { plainLayout } from './layout.js'
+import { plainLayout, withParts } from './layout.js'
 import { columnOf, type TableColumn } from './table-columns.js'
-import { FACTS, hasNoColumnAfter, versionsOf, type Facts } from './table-facts.js'
+import { FACTS, versionsOf, type Facts } from './table-facts.js'
 import { indexesOf, type Index } from './table-indexes.js'
+import { attributeNamesOf, hasNoColumnAfter } from './type-facts.js'
+import { areCurrent, Types } from './types.js'
 
 /** What a statement does to a row. */
 export type Event = 'insert' | 'update' | 'delete'
@@ -31,6 +33,9 @@ export interface Description {
   readonly rowType: string
   /** SQL that is true while no column has been added, changed, renamed or dropped. */
   readonly guard: string
+  /** The same for the attributes of the composites in its columns, if it has any. */
+  readonly compositeGuard: string | undefined
+  readonly types: Types
   /** A view or a foreign table has none that rowfold can see. */
   readonly indexes: readonly Index[] | undefined
   readonly isPartitioned: boolean
@@ -94,7 +99,7 @@ export async function describeTable(
     if ('_tag' in results) return results
     const facts = JSON.parse(text ?? 'null') as Facts | null
     if (facts && facts.serverVersion < OLDEST_SERVER) return tooOld()
-    if (facts?.isCurrent && namesOf(facts.columns) === namesOf(results))
+    if (facts?.isCurrent && areCurrent(facts.types) && namesOf(facts.columns) === namesOf(results))
       return descriptionOf(sqlName, facts, text as string, results, context.session.driver)
   }
   const message = `${sqlName} was changed after this transaction began; run the transaction again`
@@ -117,6 +122,15 @@ function guardOf(sqlName: string, { kind, file, versions, lastNumber, rowType, c
     `pg_catalog.row_to_json(row((null::${rowType}).*)::${rowType})::text = ${quoteText(namesOf(columns))}`,
   ]
   return conditions.filter(Boolean).join(' and ')
+}
+
+// The server lets no attribute change its type while a table stores the composite.
+function compositeGuardOf({ composites }: Types): string | undefined {
+  const conditions = [...composites.values()].flatMap(({ relation, lastNumber, names }) => [
+    `${attributeNamesOf(`${relation}::oid`, String(lastNumber))} = ${quoteText(names)}`,
+    hasNoColumnAfter(`${relation}::oid`, String(lastNumber)),
+  ])
+  return conditions.length > 0 ? conditions.join(' and ') : undefined
 }
 
 /** SQL that is true while a table has no trigger that could skip a row for this event. */
@@ -146,15 +160,17 @@ function descriptionOf(
   const skips = (type: number): boolean =>
     (type & TRIGGER.eachRow) !== 0 && (type & (TRIGGER.before | TRIGGER.instead)) !== 0
   const maySkip = forEachEvent((event) => triggersOn(event).some(skips))
-  const types = new Map(facts.types.map((type) => [type.id, type]))
+  const types = new Types(facts.types, driver.parserOf)
   return {
     facts: text,
     version: createHash('sha256').update(text).digest('hex').slice(0, 16),
     columns: facts.columns.map((column, at) => columnOf(column, results[at] as ResultColumn, types, driver)),
     results,
-    layout: plainLayout(results),
+    layout: withParts(plainLayout(results), results, types),
+    types,
     rowType: facts.rowType,
     guard: guardOf(sqlName, facts),
+    compositeGuard: compositeGuardOf(types),
     indexes: isStored(kind) ? indexesOf(sqlName, facts) : undefined,
     isPartitioned,
     hasChildren: kind === 'r' && reachedKinds.length > 1,

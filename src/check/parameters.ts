@@ -2,8 +2,9 @@
 import type { KnownType, KnownTypes } from '../catalog/known-types.js'
 import type { Family } from '../column/sql-types.js'
 import type { Compiled } from '../query/query-spec.js'
-import { familiesOf, nameOf } from '../read/nodes/field.js'
-import type { CellType, Node } from '../tree/node.js'
+import { familiesOf, nameOf } from '../tree/containers.js'
+import type { CellType, Node, Part } from '../tree/node.js'
+import { tupleIn } from '../tree/parts.js'
 import { childrenOf, containerOf } from '../tree/questions.js'
 import { writePlanOf } from '../write/bind.js'
 import { problemsOf, type Problem } from './finding.js'
@@ -86,12 +87,34 @@ function misfitsOf(node: Node, type: KnownType | undefined, subject: string, typ
         path: [],
         message,
       }))
+    if (cell._tag === 'composite') return misfitsOfAttributes(cell.inner, type, subject, types)
+    if (type.boundId !== undefined)
+      return misfitsOf(cell.inner, types.get(type.boundId), `a bound of ${subject}`, types)
     if (cell._tag !== 'array' || containerOf(cell.inner)) return []
     const hasMoreDimensions = cellTypesOf(cell.inner).some(({ _tag }) => _tag === 'array')
     return hasMoreDimensions
       ? []
       : misfitsOf(cell.inner, types.get(type.elementId), `an element of ${subject}`, types)
   })
+}
+
+/** A composite parameter is written by position. */
+function misfitsOfAttributes(node: Node, type: KnownType, subject: string, types: KnownTypes): Problem[] {
+  const { attributes } = type
+  const items = tupleIn(node)?.parts
+  if (!attributes || !items) return []
+  if (items.length !== attributes.length) {
+    const message = `the server takes ${subject} as ${type.name}, which has ${attributes.length} attributes, but the tuple has ${items.length}`
+    return [{ severity: 'error', path: [], message }]
+  }
+  return attributes.flatMap(({ name, typeId }, index) =>
+    misfitsOf(
+      (items[index] as Part).node,
+      types.get(typeId),
+      `attribute ${JSON.stringify(name)} of ${subject}`,
+      types,
+    ),
+  )
 }
 
 function fits(cell: CellType, { family, labels }: KnownType): boolean {

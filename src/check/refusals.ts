@@ -1,7 +1,7 @@
 // Tells SQL that the server refuses from a check that could not be made, and says what to change.
 import { columnNamesOf } from '../catalog/stored-columns.js'
 import type { DbError, QueryFailed } from '../error/errors.js'
-import { adviceOn } from '../read/lookup.js'
+import { adviceOn } from '../base/names.js'
 import { tokensOf } from '../text/sql-tokens.js'
 import type { Inspection, Outcome } from './inspection.js'
 

@@ -1,11 +1,12 @@
 // Checks the SQL of a query or of an event, with its parameters and its mapper.
 import { tableNamesOf } from '../catalog/columns.js'
-import { layoutWith } from '../catalog/layout.js'
+import { layoutWith, withParts } from '../catalog/layout.js'
 import type { QueryEvent } from '../database/observer.js'
 import type { ResultColumn } from '../driver/driver.js'
 import type { QueryFailed } from '../error/errors.js'
 import { plansOf } from '../mapper/mapper.js'
 import { withCastAdvice } from '../query/casts.js'
+import { PartTypes } from '../query/part-types.js'
 import type { QuerySpec } from '../query/query-spec.js'
 import type { PlanCache } from '../read/plans.js'
 import { describe } from '../session/send.js'
@@ -121,5 +122,10 @@ async function checkRows(
   }
   const tables = plans.uses.tables ? await tableNamesOf(inspection.context, result.columns) : undefined
   if (tables && '_tag' in tables) return tables
-  return checkResult(inspection, { ...result, layout: layoutWith(result.columns, tables) }, plans.node)
+  const { columns, text } = result
+  const types = plans.uses.parts ? await new PartTypes(inspection.context, text).lookUp(columns) : undefined
+  if (types && '_tag' in types) return types
+  const plain = layoutWith(columns, tables)
+  const layout = types ? withParts(plain, columns, types) : plain
+  return checkResult(inspection, { ...result, layout }, plans.node)
 }

@@ -27,6 +27,11 @@ export interface TargetColumn extends ServerColumn {
   /** An enum's labels. */
   readonly labels?: readonly string[] | undefined
   readonly element?: TargetColumn | undefined
+  /** The bounds of a range or a multirange, and whether it orders them in another way than their type does. */
+  readonly bound?: TargetColumn | undefined
+  readonly hasOwnOrder?: boolean | undefined
+  /** A composite's attributes. */
+  readonly attributes?: readonly { readonly name: string; readonly column: TargetColumn }[] | undefined
   /** What separates values of this type in an array. */
   readonly delimiter: string
   /** How `unknown` writes a value. The driver supplies it, and it may throw. */

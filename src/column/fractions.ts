@@ -2,6 +2,7 @@ import { canonicalNumber, parseDecimal, toBigInt } from '../text/digits.js'
 import { JsonNumber } from '../json/tokens.js'
 import { Refusal, WRONG_KIND } from '../error/refusal.js'
 import { columnType, identity, type ColumnType } from './column-type.js'
+import type { Family } from './sql-types.js'
 import { digitsOf } from './values.js'
 
 const FAMILIES = ['integer', 'numeric', 'float'] as const
@@ -67,12 +68,18 @@ function doubleToJson(value: unknown): string | Refusal {
   return asJsonNumber(mustBeExact ? exactDigits(value) : floatDigits(value))
 }
 
+const FROM_TEXT: Partial<Record<Family, (text: string) => number | Refusal>> = {
+  float: Number,
+  // Where the type is not known, an exponent shows a float: the server writes none for any other number.
+  custom: (text) => (text.includes('e') ? doubleFromJson(text) : doubleFromText(text)),
+}
+
 function floating(name: string): ColumnType<number> {
   return columnType({
     name,
     zero: 0,
     families: FAMILIES,
-    fromText: ({ type }) => (type.family === 'float' ? Number : doubleFromText),
+    fromText: ({ type }) => FROM_TEXT[type.family] ?? doubleFromText,
     readsDecoded: true,
     fromValue: doubleFromValue,
     toText: (column) => (column?.type.family === 'float' ? floatDigits : exactDigits),

@@ -7,7 +7,7 @@ import { columnType, identity, readingText, writingText, type ColumnType } from 
 export const string: ColumnType<string> = columnType({
   name: 'string',
   zero: '',
-  families: ['text', 'uuid', 'time', 'interval', 'vector', 'other'],
+  families: ['text', 'uuid', 'time', 'interval', 'vector', 'range', 'multirange', 'composite', 'other'],
   ...readingText(identity),
   ...writingText(identity),
 })

@@ -72,6 +72,7 @@ function absentDriver(failure: QueryFailed): Driver {
     canInterleave: false,
     templateOf: () => failure,
     serialize: String,
+    parserOf: () => undefined,
     run: refuse,
     describe: refuse,
     batch: refuse,

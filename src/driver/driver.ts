@@ -129,6 +129,8 @@ export interface Driver {
   templateOf(query: unknown): Template | QueryFailed
   /** How `unknown` writes a value to a column of this type. This alone may throw. */
   serialize(value: unknown, typeId: number): string
+  /** How `unknown` reads a type that is no column's, but a part of one. `types` has all that it is made of. */
+  readonly parserOf: (typeId: number, types: readonly TypeFacts[]) => ResultColumn['parse']
   /** Gives columns that were `isUnresolved` their parsers. `types` has their types, and all that those are made of. */
   resolve?(columns: readonly ResultColumn[], types: readonly TypeFacts[]): readonly ResultColumn[]
 

@@ -1,5 +1,6 @@
 // The column types that have a mapper inside.
 import type { ColumnType } from '../column/column-type.js'
+import type { Range } from '../text/range.js'
 import type { Node } from '../tree/node.js'
 import { cellTypeOf, containerType, type CellReader } from './cell-reader.js'
 import { fieldNode } from './field.js'
@@ -41,4 +42,35 @@ export function array<A>(element: CellReader<A> | Mapper<A>): ColumnType<A[]> {
  */
 export function record<A>(value: CellReader<A> | Mapper<A>): ColumnType<Record<string, A>> {
   return containerType({ _tag: 'record', inner: innerNode(value) })
+}
+
+/**
+ * A range, built in or of your own. `bound` reads each bound. A side that has none is `null`.
+ *
+ * @example
+ * field(range(timestamp)) // { lower, upper, includesLower, includesUpper }, or 'empty'
+ */
+export function range<A>(bound: CellReader<A> | Mapper<A>): ColumnType<Range<A>> {
+  return containerType({ _tag: 'range', inner: innerNode(bound) })
+}
+
+/**
+ * A multirange, as a list of ranges, none of which is `'empty'`.
+ *
+ * @example
+ * field(multirange(localDate))
+ */
+export function multirange<A>(bound: CellReader<A> | Mapper<A>): ColumnType<Exclude<Range<A>, 'empty'>[]> {
+  return containerType({ _tag: 'multirange', inner: innerNode(bound) })
+}
+
+/**
+ * A composite value or a whole row. A struct or a class reads its attributes by name, and a tuple by position.
+ *
+ * @example
+ * // select a, array_agg(t) as tracks from albums a join tracks t on t.album_id = a.id group by a
+ * struct({ a: field(composite(Album)), tracks: field(array(composite(Track))) })
+ */
+export function composite<A>(mapper: Mapper<A>): ColumnType<A> {
+  return containerType({ _tag: 'composite', inner: innerNode(mapper) })
 }

@@ -1,7 +1,7 @@
 // Says which parameter needs a cast, and which one, where the server cannot infer its type.
 import type { DbError } from '../error/errors.js'
 import { withRemark } from '../error/failure.js'
-import type { Node } from '../tree/node.js'
+import type { Container, Node } from '../tree/node.js'
 import { childrenOf } from '../tree/questions.js'
 import type { Compiled } from './query-spec.js'
 
@@ -29,6 +29,27 @@ const CASTS: Partial<Record<string, string>> = {
   isoTimestamp: 'timestamptz',
 }
 
+/** The start of the name of the built-in range over each type. */
+const RANGES: Partial<Record<string, string>> = {
+  smallint: 'int4',
+  integer: 'int4',
+  bigint: 'int8',
+  real: 'num',
+  float8: 'num',
+  numeric: 'num',
+  date: 'date',
+  timestamptz: 'tstz',
+}
+
+const CONTAINER_CASTS: Record<Container['_tag'], (inner: Node) => string> = {
+  json: () => 'jsonb',
+  array: (inner) => `${castOf(inner)}[]`,
+  record: () => 'jsonb',
+  range: (inner) => `${RANGES[castOf(inner)] ?? 'your_'}range`,
+  multirange: (inner) => `${RANGES[castOf(inner)] ?? 'your_'}multirange`,
+  composite: () => 'your_type',
+}
+
 /** The error, with the name of the parameter that the server speaks of by its number. */
 export function withCastAdvice<E extends DbError>(error: E, { names, parameters }: Compiled): E | DbError {
   if (error._tag !== 'QueryFailed' || !UNCLEAR_TYPE.includes(error.code)) return error
@@ -54,5 +75,5 @@ function castOf(node: Node): string {
   if (node._tag !== 'field') return childrenOf(node).map(castOf)[0] ?? 'text'
   const { type } = node
   if (type._tag === 'scalar') return CASTS[type.scalar.name] ?? 'text'
-  return type._tag === 'array' ? `${castOf(type.inner)}[]` : 'jsonb'
+  return CONTAINER_CASTS[type._tag](type.inner)
 }

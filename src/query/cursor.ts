@@ -29,10 +29,17 @@ const UNSTEADY = ownFailure(
   "the query's columns kept changing while the stream was opened; run it again",
 )
 
+const CANNOT_CONFIRM = ownFailure(
+  '0A000',
+  'a stream of composites asks the catalog between its batches, which postgres.js allows only in a transaction of its own; stream on the pool or in its transaction, or use queryForList',
+)
+
 /** An open cursor. It fetches a batch only when it is asked for one. */
 export class Cursor<A> {
   /** It writes, and runs in a transaction of its own, so that an abort or a fault undoes the write. */
   private readonly isGuarded: boolean
+  /** It is guarded, or has to ask the catalog between two batches, which only a transaction allows. */
+  private readonly hasOwnTransaction: boolean
   private readonly done: Promise<Batch<A>>
   private outcome: Outcome | undefined
   private interruption: QueryFailed | undefined
@@ -51,6 +58,7 @@ export class Cursor<A> {
     private readonly batchSize: number,
   ) {
     this.isGuarded = !context.session.isTransaction && factsOf(statement.text).writesRows
+    this.hasOwnTransaction = this.isGuarded || (!context.session.isTransaction && plans.uses.parts)
     this.done = this.run()
   }
 
@@ -63,7 +71,8 @@ export class Cursor<A> {
   async next(): Promise<Batch<A>> {
     const { session } = this.context
     // A fetch from inside a nested transaction would be undone with that.
-    if (!this.last && !this.isGuarded && session.barrier !== BUSY) this.interruption ??= session.barrier
+    if (!this.last && !this.hasOwnTransaction && session.barrier !== BUSY)
+      this.interruption ??= session.barrier
     if (!this.isInterrupted) {
       const waiting = new Promise<Batch<A>>((deliver) => (this.deliver = deliver))
       this.resume?.(true)
@@ -99,7 +108,7 @@ export class Cursor<A> {
     const stopListening = abort?.listen(() => void interrupt(aborted()))
     session.streams.add(interrupt)
     // Another query would wait for this connection forever.
-    if (!this.isGuarded && !session.isPool && !session.driver.canInterleave)
+    if (!this.hasOwnTransaction && !session.isPool && !session.driver.canInterleave)
       this.releaseBarrier = session.hold(BUSY)
     this.release = () => {
       stopListening?.()
@@ -107,12 +116,12 @@ export class Cursor<A> {
       this.releaseBarrier?.()
     }
 
-    this.last = await (this.isGuarded ? this.readGuarded() : this.read(this.context))
+    this.last = await (this.hasOwnTransaction ? this.readInTransaction() : this.read(this.context))
     this.deliver?.(this.last)
     return this.last
   }
 
-  private async readGuarded(mayRetry = true): Promise<Batch<A>> {
+  private async readInTransaction(mayRetry = true): Promise<Batch<A>> {
     let values: readonly A[] = []
     let wasSavepoint = false
     const work = async (inside: Context): Promise<Either<DbError, void>> => {
@@ -123,27 +132,33 @@ export class Cursor<A> {
     }
     const ended = await transact(this.context, work, {})
     if (ended._tag === 'Right') {
-      this.outcome = wasSavepoint ? undefined : 'committed'
+      this.outcome = this.isGuarded && !wasSavepoint ? 'committed' : undefined
       return { values, isLast: true }
     }
     const error = ended.left
-    if (mayRetry && error._tag === 'QueryFailed' && isStale(error)) return this.readGuarded(false)
+    if (mayRetry && error._tag === 'QueryFailed' && isStale(error)) return this.readInTransaction(false)
     this.outcome = error.outcome
-    return { values: [], isLast: true, error }
+    return { values: this.isGuarded ? [] : values, isLast: true, error }
   }
 
   private async read(
     context: Context,
-    layouts = new Layouts(context, this.statement, this.plans.uses),
+    layouts = new Layouts(context, this.statement, this.plans.uses, true),
     mayRestart = true,
   ): Promise<Batch<A>> {
-    const looked = layouts.needsLookUp(true) ? await layouts.lookUp() : undefined
+    const looked = layouts.needsLookUp() ? await layouts.lookUp() : undefined
     if (looked && '_tag' in looked) return { values: [], isLast: true, error: looked }
+    const { mustConfirm } = layouts
+    if (mustConfirm && !context.session.driver.canInterleave)
+      return { values: [], isLast: true, error: CANNOT_CONFIRM }
+    let unconfirmed: QueryFailed | undefined
     let isCut = false
     const pause = async (): Promise<boolean> => {
       // Only the server's first answer may show that the caller has begun a transaction by hand.
       if (context.session.driver.canInterleave) this.releaseBarrier?.()
-      if (!this.isClosing && !reader.error && !reader.held) {
+      const goesOn = (): boolean => !this.isClosing && !reader.error && !reader.held
+      if (mustConfirm && goesOn()) unconfirmed = await layouts.confirm()
+      if (goesOn() && !unconfirmed) {
         this.deliver?.({ values: reader.collector.take(), isLast: false })
         if (await new Promise((resume) => (this.resume = resume))) return true
       }
@@ -160,6 +175,8 @@ export class Cursor<A> {
     const sent = await send(context, this.statement, reader)
     this.outcome = sent.outcome
     let error = endOf(reader, sent)
+    if (mustConfirm && !sent.error && !reader.held && !this.isClosing) unconfirmed ??= await layouts.confirm()
+    if (unconfirmed) return { values: [], isLast: true, error: withOutcome(unconfirmed, sent.outcome) }
     if (!error && reader.held && !this.isClosing) {
       error = await readHeld(reader, layouts)
       // The cursor had to be closed, to free the connection for the catalog. No value has been given out.

@@ -26,6 +26,8 @@ export interface Layout {
   readonly isStream?: boolean
   /** The columns' tables have been looked up. Otherwise `fromTable` does nothing. */
   readonly hasTables?: boolean
+  /** What the catalog said of the columns' own types, if it was asked. It is another object after each change. */
+  readonly types?: object
 }
 
 /** The columns that `fromTable` lets a mapper see. */
@@ -109,6 +111,8 @@ export interface ReadState extends Progress {
   group: Parent | undefined
   /** A group keeps faults that are still to be reported. */
   holdsFaults: boolean
+  /** How many composites and ranges it is inside of. */
+  level: number
   /** Is told of about this many new bytes of values. It throws to stop the reading. */
   readonly onGrowth: (bytes: number) => void
 }

@@ -48,6 +48,7 @@ export class Collector<A> {
       faults: [],
       group: undefined,
       holdsFaults: false,
+      level: 0,
       onGrowth,
     }
   }

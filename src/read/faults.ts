@@ -5,15 +5,23 @@ import type { MappingError } from '../error/errors.js'
 import { findingsOf, type Refused } from '../error/findings.js'
 import { thrownDetails } from '../error/findings.js'
 import { isInvalid, placed, recordFaults, type Details, type Progress } from '../error/place.js'
-import { Issues, type Refusal } from '../error/refusal.js'
+import { Issues, Thrown, type Refusal } from '../error/refusal.js'
 import { flawAt } from '../tree/flaws.js'
+import { refusalByForm } from './advice.js'
 import { columnless, FAILED, type Bound, type Scope } from './bound.js'
 
+/** What a message calls the columns of a row. */
+export function nounIn({ state: { layout, outerColumn } }: Scope): string {
+  if (!outerColumn) return 'column'
+  return layout.source === 'sql' ? 'attribute' : 'key'
+}
+
 /** Names the cell at a position for a message, as in `column "id"`. */
-export function subjectOf({ state: { layout, outerColumn } }: Scope, position: number): string {
-  const name = JSON.stringify(layout.columns[position]?.name)
-  if (!outerColumn) return `column ${name}`
-  return `${layout.isElement ? 'a value' : `key ${name}`} in column ${JSON.stringify(outerColumn.name)}`
+export function subjectOf(scope: Scope, position: number): string {
+  const { layout, outerColumn } = scope.state
+  const named = `${nounIn(scope)} ${JSON.stringify(layout.columns[position]?.name)}`
+  if (!outerColumn) return named
+  return `${layout.isElement ? 'a value' : named} in column ${JSON.stringify(outerColumn.name)}`
 }
 
 /** A fault in a scope, not yet of any row. */
@@ -64,10 +72,12 @@ export function refusalAt(
   position: number,
   expected: string,
   value: unknown,
-  refusal: Refusal,
+  given: Refusal,
 ): MappingError[] {
   // The column's SQL type says nothing of NULL, or of a part inside the cell.
-  const type = refusal instanceof Issues ? undefined : scope.state.layout.columns[position]?.type
+  const type = given instanceof Issues ? undefined : scope.state.layout.columns[position]?.type
+  const isUntyped = type?.family === 'custom' && typeof value === 'string' && !(given instanceof Thrown)
+  const refusal = (isUntyped && refusalByForm(value, expected)) || given
   const describe: Refused['describe'] = (part) => {
     const kind = kindOfCell(part)
     const actual = type && kind !== 'NULL' ? type.name : kind

@@ -1,40 +1,9 @@
 // Finds the column that a field reads, and says why where there is none.
 import { Buffer } from 'node:buffer'
-import { entryOf } from '../base/entry-of.js'
+import { adviceOn, namesOf, positionsOf } from '../base/names.js'
 import { closestTo, loosely } from '../base/suggest.js'
 import type { Bound, Column, Scope, View } from './bound.js'
-import { faultAt, faulty } from './faults.js'
-
-/** The positions of the names that match best. The exact name wins, and an explicit one ignores only case. */
-export function positionsOf(columns: readonly Column[], name: string, isExplicit: boolean): number[] {
-  const names = namesOf(columns)
-  const exact = indexesOf(names.exact, name)
-  if (exact.length > 0) return exact
-  if (isExplicit) {
-    names.lower ??= names.exact.map((other) => other.toLowerCase())
-    return indexesOf(names.lower, name.toLowerCase())
-  }
-  names.loose ??= names.exact.map(loosely)
-  return indexesOf(names.loose, loosely(name))
-}
-
-interface Names {
-  readonly exact: readonly string[]
-  loose?: readonly string[]
-  lower?: readonly string[]
-}
-
-const namesByColumns = new WeakMap<readonly Column[], Names>()
-
-function namesOf(columns: readonly Column[]): Names {
-  return entryOf(namesByColumns, columns, () => ({ exact: columns.map(({ name }) => name) }))
-}
-
-function indexesOf(names: readonly string[], name: string): number[] {
-  const indexes: number[] = []
-  for (let at = names.indexOf(name); at >= 0; at = names.indexOf(name, at + 1)) indexes.push(at)
-  return indexes
-}
+import { faultAt, faulty, nounIn } from './faults.js'
 
 /** The position of a field's column, or a bound node that reports why there is none. */
 export function findColumn(scope: Scope): number | Bound {
@@ -57,7 +26,7 @@ function findByName(scope: Scope, name: string): number | Bound {
   const matching = JSON.stringify(name) + where
   if (positions.length === 0)
     return cutName(scope, name) ?? missing(scope, `no ${noun} matches ${matching}`, name)
-  const isJoin = state.layout.source === 'sql' && !view
+  const isJoin = noun === 'column' && state.layout.source === 'sql' && !view
   const advice = `give them different names, or pick one with at(n)${isJoin ? '; to split a join, use fromTable' : ''}`
   const message = `the ${noun}s at ${positions.join(' and ')} match ${matching}; ${advice}`
   return ambiguous(scope, positions, message, name)
@@ -93,8 +62,6 @@ function ofEitherSide(scope: Scope, view: View, positions: number[], name?: stri
   return ambiguous(scope, positions.length > 0 ? positions : [...view.uncertain], message, name)
 }
 
-const nounIn = ({ state }: Scope): string => (state.outerColumn ? 'key' : 'column')
-
 const LONGEST_NAME = 63
 const MOST_BYTES_IN_CHARACTER = 4
 
@@ -123,16 +90,6 @@ function cutName(scope: Scope, name: string): Bound | undefined {
   )
 }
 
-const MOST_LISTED = 12
-
-/** Suggests the closest of the names that there are, or else lists them. */
-export function adviceOn(name: string | undefined, available: readonly string[], noun: string): string {
-  const closest = name === undefined ? undefined : closestTo(name, available)
-  if (closest !== undefined) return `did you mean ${JSON.stringify(closest)}?`
-  const listed = available.slice(0, MOST_LISTED).map((other) => JSON.stringify(other))
-  return `the ${noun}s are: ${listed.join(', ') || 'none'}${available.length > MOST_LISTED ? ', …' : ''}`
-}
-
 /** A `MissingColumn` with advice. */
 export function missing(scope: Scope, finding: string, column?: string): Bound {
   const { view } = scope
@@ -146,7 +103,7 @@ export function missing(scope: Scope, finding: string, column?: string): Bound {
 
 function adviceIn(scope: Scope, name: string | undefined, available: readonly string[]): string {
   const { columns, source } = scope.state.layout
-  if (columns.length === 0 && source === 'sql')
+  if (columns.length === 0 && source === 'sql' && !scope.state.outerColumn)
     return 'the statement gives no columns: add returning, or use update'
   if (scope.view?.advice) return scope.view.advice
   const [elsewhere] = scope.view && name !== undefined ? positionsOf(columns, name, false) : []

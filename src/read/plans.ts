@@ -2,12 +2,22 @@ import type { MappingError } from '../error/errors.js'
 import { errorOfColumns } from '../error/place.js'
 import { flawsOf } from '../tree/flaws.js'
 import type { Node } from '../tree/node.js'
+import { usesParts } from '../tree/parts.js'
 import { usesParser, usesTables } from '../tree/questions.js'
 import { planOf } from './bind.js'
 import type { Column, Layout, Plan } from './bound.js'
 import { ObjectRows } from './containers/object-rows.js'
 
 const MOST_PLANS = 16
+
+/** What a mapper has to know of a result's columns, beyond what the result says. */
+export interface Uses {
+  readonly tables: boolean
+  /** It reads with the driver's parser. */
+  readonly parser: boolean
+  /** What composites and ranges are made of. */
+  readonly parts: boolean
+}
 
 const isSameColumn = (a: Column, b: Column | undefined): boolean =>
   a.name === b?.name &&
@@ -21,6 +31,7 @@ const isSameColumn = (a: Column, b: Column | undefined): boolean =>
 const isSameLayout = (a: Layout, b: Layout): boolean =>
   a === b ||
   (a.hasTables === b.hasTables &&
+    a.types === b.types &&
     a.isStream === b.isStream &&
     a.columns.length === b.columns.length &&
     a.columns.every((column, at) => isSameColumn(column, b.columns[at])))
@@ -29,7 +40,7 @@ const isSameLayout = (a: Layout, b: Layout): boolean =>
 export class PlanCache {
   private isChecked = false
   private recent: { layout: Layout; readonly plan: Plan }[] = []
-  private needs: { readonly tables: boolean; readonly parser: boolean } | undefined
+  private needs: Uses | undefined
   private objectRows: ObjectRows | undefined
 
   constructor(readonly node: Node) {}
@@ -41,9 +52,9 @@ export class PlanCache {
     return flaw
   }
 
-  /** Whether it has to know the columns' tables, and whether it reads with the driver's parser. */
-  get uses(): { readonly tables: boolean; readonly parser: boolean } {
-    return (this.needs ??= { tables: usesTables(this.node), parser: usesParser(this.node) })
+  get uses(): Uses {
+    const { node } = this
+    return (this.needs ??= { tables: usesTables(node), parser: usesParser(node), parts: usesParts(node) })
   }
 
   /** The plan for a result's columns. */

@@ -18,7 +18,7 @@ import { factsOf } from './sql-facts.js'
 /** What may be asked of a driver without sending anything. */
 export type DriverTraits = Pick<
   Driver,
-  'kind' | 'pool' | 'canInterleave' | 'templateOf' | 'serialize' | 'resolve'
+  'kind' | 'pool' | 'canInterleave' | 'templateOf' | 'serialize' | 'parserOf' | 'resolve'
 >
 
 /** A transaction or a savepoint that is open. */

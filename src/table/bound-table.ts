@@ -1,13 +1,14 @@
 // Binds a table's mapper to the table's real columns.
 import { BoundedMap } from '../base/bounded-map.js'
 import { entryOf } from '../base/entry-of.js'
+import { adviceOn, positionsOf } from '../base/names.js'
 import type { TableColumn } from '../catalog/table-columns.js'
 import type { Description } from '../catalog/table.js'
 import { firstOf, type MappingError } from '../error/errors.js'
 import { errorOfColumns, isInvalid } from '../error/place.js'
 import { plansOf } from '../mapper/mapper.js'
-import { adviceOn, positionsOf } from '../read/lookup.js'
 import type { PlanCache } from '../read/plans.js'
+import { usesComposites } from '../tree/parts.js'
 import { propertiesOf } from '../tree/questions.js'
 import { writePlanOf, type WritePlan } from '../write/bind.js'
 import { faultAt, thrownByValue } from '../write/faults.js'
@@ -28,6 +29,10 @@ export class BoundTable {
   readonly properties: readonly string[]
   /** The columns that the mapper reads. A statement gives back only these. */
   readonly readSlots: readonly number[]
+  /** SQL that is true while the composites are as they were described. Only a mapper that takes one apart needs it. */
+  readonly compositeGuard: string | undefined
+  /** SQL that is true while all that the mapper relies on is as it was described. */
+  readonly guard: string
   private readonly remembered = new BoundedMap<string, unknown>(MOST_REMEMBERED)
   private readonly writePlans: Partial<Record<Mode, WritePlan>> = {}
   private unreadable: readonly number[] | undefined
@@ -40,6 +45,8 @@ export class BoundTable {
     this.columns = description.columns
     this.properties = propertiesOf(this.plans.node)
     this.readSlots = [...new Set(this.plans.forResult(description.layout).positions)]
+    this.compositeGuard = usesComposites(this.plans.node) ? description.compositeGuard : undefined
+    this.guard = [description.guard, this.compositeGuard].filter(Boolean).join(' and ')
   }
 
   columnAt(slot: number): TableColumn {

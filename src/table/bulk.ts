@@ -1,8 +1,10 @@
 // Writes any number of rows, all or nothing, a chunk at a time. The server stores one chunk while the next is made.
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { left, right, type Either } from 'fp-ts/lib/Either.js'
+import { script } from '../driver/driver.js'
 import type { DbError } from '../error/errors.js'
 import { aborted, ownFailure } from '../error/failure.js'
+import { ask } from '../session/send.js'
 import { countRows, runIfAllowed, type Context } from '../session/session.js'
 import { transact } from '../session/transaction.js'
 import type { CopyData } from '../text/copy.js'
@@ -29,6 +31,11 @@ export interface Loader extends Pick<Yield, 'reads' | 'counts'> {
 const CHUNK_BYTES = 2 ** 20
 /** The event loop gets a turn after this many rows, to drive the chunk that is under way. */
 const ROWS_PER_TURN = 128
+
+const COMPOSITE_CHANGED = ownFailure(
+  '0A000',
+  'a composite type of the table was changed during the write; run it again',
+)
 
 /** Writes all values with the loader that is made for the table as it is now. */
 export function writeAll(
@@ -75,7 +82,7 @@ class Load {
   async run(source: Source): Promise<Either<DbError, Yield>> {
     const { session, abort } = this.context
     const stopped = (await source.forEach(abort, (value) => this.take(value))) ?? (await this.flush())
-    const error = (await this.storing) ?? stopped
+    const error = (await this.storing) ?? stopped ?? (await this.checkComposites())
     if (!error) return right(this.result)
     if (this.storing)
       session.fail(
@@ -85,6 +92,15 @@ class Load {
         ),
       )
     return left(withAdvice(error, this.table, this.loader.readsInsertedRows))
+  }
+
+  /** The table's lock does not hold back a migration of the composite types in it. */
+  private async checkComposites(): Promise<DbError | undefined> {
+    const { compositeGuard } = this.table
+    if (compositeGuard === undefined) return undefined
+    const rows = await ask(this.context, script(`select where ${compositeGuard}`))
+    if ('_tag' in rows) return rows
+    return rows.length > 0 ? undefined : COMPOSITE_CHANGED
   }
 
   private take(value: unknown): Promise<DbError | undefined> | undefined {

@@ -153,7 +153,7 @@ function attempt(
     statement(
       'guarded',
       (parameter) =>
-        insertText(insertion, parameter, table.description.guard, form.assignments) + returning(table, slots),
+        insertText(insertion, parameter, table.guard, form.assignments) + returning(table, slots),
     )
   return {
     quick: form.isBare ? quick : undefined,
@@ -184,5 +184,5 @@ function reportOn(insertion: Insertion, slots: readonly number[], form: Form, pa
     const select = selectWithState(table, slots, "'found'")
     outcomes.push(`(${select} ${conflicting}${unlessWritten} limit 1)`)
   }
-  return reportText(table, { guard: table.description.guard, queries, outcomes })
+  return reportText(table, { guard: table.guard, queries, outcomes })
 }

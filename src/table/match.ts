@@ -98,7 +98,8 @@ function guardOfIndex({ table, condition, event }: Match): string | undefined {
 /** A trigger that has been added since the description would make a skipped row look like a lost race. */
 function guardOf(match: Match): string {
   const { table, event } = match
-  const { guard, maySkip } = table.description
+  const { guard } = table
+  const { maySkip } = table.description
   const ofIndex = guardOfIndex(match)
   if (ofIndex) return `${guard} and ${ofIndex}`
   return event && !maySkip[event] ? `${guard} and ${hasNoSkippingTrigger(table.spec.sqlName, event)}` : guard

@@ -1,5 +1,5 @@
 // Reads the rows that statements on a table give back.
-import { plainLayout } from '../catalog/layout.js'
+import { plainLayout, withParts } from '../catalog/layout.js'
 import type { Receiver, ResultColumn } from '../driver/driver.js'
 import type { DbError } from '../error/errors.js'
 import { ResultReader } from '../query/reader.js'
@@ -60,8 +60,9 @@ export class StoredRows<A> {
   // The guard does not see a change of type that needs no rewrite, such as one from `varchar` to `text`.
   private layout(): Layout {
     const { readSlots, description } = this.table
-    const { results, layout } = description
+    const { results, layout, types } = description
     if (readSlots.every((slot, at) => this.columns[at]?.typeId === results[slot]?.typeId)) return layout
-    return plainLayout(results.map((described, slot) => this.columns[readSlots.indexOf(slot)] ?? described))
+    const columns = results.map((described, slot) => this.columns[readSlots.indexOf(slot)] ?? described)
+    return withParts(plainLayout(columns), columns, types)
   }
 }

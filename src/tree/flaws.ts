@@ -1,7 +1,8 @@
 // Finds what is wrong with a mapper whatever its columns are, so that it is refused before a query is sent.
 import type { InvalidMapper, Path } from '../error/errors.js'
-import type { Keyed, Lazy, Many, Node, Output, Pair, Point, Product, Sum } from './node.js'
-import { childrenOf, keysWithin, propertiesOf } from './questions.js'
+import { TRAITS } from './containers.js'
+import type { Container, Keyed, Lazy, Many, Node, Output, Pair, Point, Product, Sum } from './node.js'
+import { childrenOf, containerOf, keysWithin, propertiesOf } from './questions.js'
 
 /** What the mappers around a node need to know of it. */
 interface Outline {
@@ -57,6 +58,13 @@ function checkRow(node: Node, walk: Walk): void {
   walk.rowStart = rowStart
 }
 
+function checkContainer({ _tag, inner }: Container, walk: Walk): void {
+  const before = walk.flaws.length
+  checkRow(inner, walk)
+  if (_tag === 'composite' && walk.flaws.length === before && !containerOf(inner))
+    flaw(walk, 'composite takes a struct, a class or a tuple, as in composite(tuple(field(int)))')
+}
+
 /** `keyedBy` holds the properties of the outermost `keyedBy`, on their way down to a product. */
 function check(node: Node, walk: Walk, keyedBy: readonly string[] | undefined): Outline {
   switch (node._tag) {
@@ -66,7 +74,7 @@ function check(node: Node, walk: Walk, keyedBy: readonly string[] | undefined): 
       return NOTHING
     case 'field':
       if (node.type._tag !== 'scalar' && walk.open.length <= MOST_LAZY_AROUND_CONTAINER)
-        checkRow(node.type.inner, walk)
+        checkContainer(node.type, walk)
       return FIELD
     case 'product':
       return checkProduct(node, walk, keyedBy)
@@ -154,7 +162,7 @@ function givesNoPlainObject(node: Node): boolean {
   if (node._tag === 'product') return node.output._tag !== 'object'
   if (node._tag !== 'field') return node._tag === 'many'
   const { type } = node
-  return type._tag === 'scalar' ? !type.scalar.usesParser : type._tag === 'array'
+  return type._tag === 'scalar' ? !type.scalar.usesParser : !TRAITS[type._tag].givesObject
 }
 
 function checkPair({ sides }: Pair, walk: Walk, keyedBy: readonly string[] | undefined): Outline {

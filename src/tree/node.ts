@@ -52,7 +52,7 @@ export type CellType = { readonly _tag: 'scalar'; readonly scalar: Scalar<unknow
 
 /** A column type whose cell holds rows of its own. */
 export interface Container {
-  readonly _tag: 'json' | 'array' | 'record'
+  readonly _tag: 'json' | 'array' | 'record' | 'range' | 'multirange' | 'composite'
   readonly inner: Node
 }
 

@@ -1,4 +1,5 @@
 // Questions about a mapper that its tree answers alone. They assume that `flawsOf` has found nothing.
+import { TRAITS } from './containers.js'
 import type { Node, Part } from './node.js'
 
 /** The nodes right below a node that read the same row. The inside of a container is not among them. */
@@ -22,7 +23,7 @@ export function childrenOf(node: Node): readonly Node[] {
 }
 
 /** Whether a test holds for any child. It makes no array, since a mapper may be built for each query. */
-function someChild(node: Node, test: (child: Node) => boolean): boolean {
+export function someChild(node: Node, test: (child: Node) => boolean): boolean {
   if ('inner' in node) return test(node.inner)
   return node._tag === 'product' ? node.parts.some((part) => test(part.node)) : childrenOf(node).some(test)
 }
@@ -44,7 +45,7 @@ export function containerOf(node: Node, target?: string | number): 'object' | 'a
 
 /** Inside a document: whether the mapper needs an object or an array, so that a string can only be JSON text. */
 export function needsContainer(node: Node): boolean {
-  if (node._tag === 'field') return node.type._tag !== 'scalar' && node.type._tag !== 'json'
+  if (node._tag === 'field') return node.type._tag !== 'scalar' && TRAITS[node.type._tag].isJsonContainer
   return containerOf(node) !== undefined || childrenOf(node).some(needsContainer)
 }
 

@@ -1,8 +1,10 @@
 // Writes a value as JSON, with the mapper's names as its keys.
 import { copyError, type MappingError } from '../error/errors.js'
+import { entryOf } from '../base/entry-of.js'
 import { loosely } from '../base/suggest.js'
 import { Refusal } from '../error/refusal.js'
 import { ELEMENT } from '../error/place.js'
+import { anonymousName } from '../text/composite.js'
 import { flawsOf } from '../tree/flaws.js'
 import type { Node } from '../tree/node.js'
 import { childrenOf, containerOf } from '../tree/questions.js'
@@ -26,18 +28,26 @@ export interface Item {
   readonly key: string | null | undefined
 }
 
-/** The document writer of a mapper in an outer column. It is made once, however deep the mapper recurs. */
+/** How a document is written. */
+export interface Spelling {
+  readonly form: 'json' | 'jsonb'
+  /** With `'rows'`, a tuple is an object with the keys f1, f2 and so on, as `to_json` makes of `row(…)`. */
+  readonly tuples?: 'rows' | undefined
+}
+
+/** The document writer of a mapper in an outer column. It is made once for each spelling, however deep the mapper recurs. */
 export function documentOf(
   node: Node,
-  form: 'json' | 'jsonb',
+  spelling: Spelling,
   outerColumn: NonNullable<Scope['outerColumn']>,
   { state }: Scope,
 ): Document {
-  const documents = outerColumn.documents as Map<Node, Document>
-  const known = documents.get(node)
+  const documents = entryOf(outerColumn.documents, node, () => new Map()) as Map<string, Document>
+  const key = `${spelling.form} ${spelling.tuples}`
+  const known = documents.get(key)
   if (known) return known
-  const document = new Document(node, form, (destination) => rootScope(state, destination, outerColumn))
-  documents.set(node, document)
+  const document = new Document(node, spelling, (destination) => rootScope(state, destination, outerColumn))
+  documents.set(key, document)
   if (state.containers.length < MOST_EAGER_LEVELS) document.bind()
   return document
 }
@@ -56,13 +66,13 @@ export class Document {
 
   constructor(
     private readonly node: Node,
-    private readonly form: 'json' | 'jsonb',
+    private readonly spelling: Spelling,
     private readonly scopeOf: (destination: Destination) => Scope,
   ) {}
 
   /** This is apart from the constructor, since binding a recursive mapper comes back to this same instance. */
   bind(): Writer {
-    this.scope = this.scopeOf({ form: this.form, slotFor: (target, at) => this.slotFor(target, at) })
+    this.scope = this.scopeOf({ form: this.spelling.form, slotFor: (target, at) => this.slotFor(target, at) })
     const [flaw] = flawsOf(this.node)
     this.writer = flaw ? faulty(this.scope, flaw) : this.bindWellFormed(this.scope)
     return this.writer
@@ -109,7 +119,9 @@ export class Document {
     for (const [slot, index] of this.targets.entries()) {
       if (texts[slot] !== undefined) items[index as number] = texts[slot]
     }
-    return `[${Array.from(items, (item) => item ?? 'null').join()}]`
+    const filled = Array.from(items, (item) => item ?? 'null')
+    if (this.spelling.tuples !== 'rows') return `[${filled.join()}]`
+    return `{${filled.map((item, index) => `"${anonymousName(index)}":${item}`).join()}}`
   }
 
   private objectOf(texts: readonly Text[]): string {

@@ -23,6 +23,9 @@ export interface Destination {
   readonly form: 'sql' | 'json' | 'jsonb'
   /** The slot for a field with this name or position, or why there is none. */
   readonly slotFor: (target: string | number | undefined, scope: Scope) => Slot | MappingError
+  /** How many composites and ranges its text goes into, and how many dimensions of one array. */
+  readonly level?: number | undefined
+  readonly dimension?: number | undefined
 }
 
 /** How the properties at the top of a value are written. */

@@ -46,7 +46,7 @@ export class Cells {
   at(place: Place, rows: Case = []): Cell {
     const position = place.at(-1) as number
     const whole = place.length > 1 ? this.at(place.slice(0, -1), rows) : undefined
-    const shapes = whole ? whole.parts && shapesIn(whole.parts) : this.columnsIn(rows)
+    const shapes = whole ? shapesOf(whole) : this.columnsIn(rows)
     const shape = shapes?.[position] ?? {
       nullness: { is: 'unknown', why: 'it is not understood' },
       typeId: undefined,
@@ -60,6 +60,12 @@ export class Cells {
   private columnsIn(rows: Case): readonly Member[] {
     return entryOf(this.byCase, rows.join(' '), () => this.analysis.columns(rows))
   }
+}
+
+/** A range has no `parts`, since it is a string in JSON. Its bound has position 0, and is absent rather than NULL. */
+function shapesOf({ parts, type, origin }: Cell): readonly Shape[] | undefined {
+  if (type?.boundId !== undefined) return [{ nullness: NEVER, typeId: type.boundId, origin }]
+  return parts && shapesIn(parts)
 }
 
 function partsOfType(type: KnownType | undefined, { origin, opaque }: Shape): Parts | undefined {

@@ -1,30 +1,22 @@
 // Judges the mapper inside a container against the parts of its cell.
-import { sqlTypeOf } from '../../column/sql-types.js'
 import { untyped } from '../../column/untyped.js'
 import { ELEMENT } from '../../error/place.js'
-import type { Column, Layout } from '../../read/bound.js'
+import type { Layout } from '../../read/bound.js'
 import { flawsOf } from '../../tree/flaws.js'
 import type { Container, Node } from '../../tree/node.js'
 import { childrenOf, containerOf, needsContainer } from '../../tree/questions.js'
 import type { Problem } from '../finding.js'
-import { shapesIn, type Cell } from './cells.js'
+import type { Cell } from './cells.js'
+import { isText, isUnknownJson, judgeElement, partsOf, type JudgeContainer, type Opened } from './elements.js'
 import { whereAnyOf } from './nulls.js'
-import { problemsIn, type Row, type Site } from './site.js'
+import { judgeBounds, judgeComposite } from './parts.js'
+import { problemsIn, type Site } from './site.js'
 import { misfit, unseen } from './types.js'
-
-/** A container's field, in the rows in which its cell is not NULL. */
-interface Opened {
-  readonly inner: Node
-  readonly site: Site
-  readonly position: number
-  readonly cell: Cell
-}
 
 /** A recursive mapper would follow the dimensions of a stored array without end. */
 const LONGEST_PATH = 64
 
-/** Each gives the problems inside the cell, or `undefined` where the cell is not of its kind. */
-const CONTAINERS: Record<Container['_tag'], (opened: Opened) => Problem[] | undefined> = {
+const CONTAINERS: Record<Container['_tag'], JudgeContainer> = {
   json: (opened) => {
     const { inner, site, cell } = opened
     const isParsed = site.layout.source === 'json' && !(isText(cell) && needsContainer(inner))
@@ -52,13 +44,11 @@ const CONTAINERS: Record<Container['_tag'], (opened: Opened) => Problem[] | unde
     if (kind === 'object' || kind === 'record') return judgeEach(opened, 'json')
     return !kind && (!isParsed || isUnknownJson(cell)) ? [] : undefined
   },
+
+  range: (opened) => judgeBounds(opened, 'range', ['lower']),
+  multirange: (opened) => judgeBounds(opened, 'multirange', [ELEMENT, 'lower']),
+  composite: judgeComposite,
 }
-
-const isText = ({ type }: Cell): boolean => type?.family === 'text' && !type.labels
-
-/** Whether a cell may be any JSON, as a stored document is. */
-const isUnknownJson = ({ type, parts }: Cell): boolean =>
-  !parts && (!type || type.family === 'json' || type.family === 'custom')
 
 /** The text of a vector is a JSON array too. */
 const mayHoldJson = (cell: Cell): boolean =>
@@ -89,29 +79,6 @@ function judgeEach(opened: Opened, source: Layout['source']): Problem[] {
   const { site, cell } = opened
   const elements = partsOf(cell).map((place) => site.cells.at(place))
   return elements.flatMap((element) => judgeElement(opened, element, source, [ELEMENT]))
-}
-
-const partsOf = ({ parts, place }: Cell): Row['places'] =>
-  parts ? shapesIn(parts).map((_, index) => [...place, index]) : []
-
-/** As the reader does, this reads an element as the only cell of a row, and then opens it if the mapper has several columns. */
-function judgeElement(
-  { inner, site, position }: Opened,
-  element: Cell,
-  source: Layout['source'],
-  steps: readonly number[],
-): Problem[] {
-  const name = site.outerColumn ?? (site.layout.columns[position] as Column).name
-  const type = sqlTypeOf(element.type?.id ?? 0)
-  const column = source === 'sql' ? { name, type: type.element ?? type } : { name }
-  const whole: Row = {
-    ...site,
-    layout: { source, columns: [column], isElement: true },
-    places: [element.place],
-    outerColumn: name,
-    path: [...site.path, ...site.scope.path, ...steps],
-  }
-  return site.judgeRow(inner, whole)
 }
 
 /** What is wrong with reading the members of an element as a row. The site is that of the whole element. */

@@ -1,5 +1,5 @@
 // Judges the nodes that read one column.
-import { nameOf } from '../../read/nodes/field.js'
+import { nameOf } from '../../tree/containers.js'
 import type { Default, Field, Node } from '../../tree/node.js'
 import type { Problem } from '../finding.js'
 import type { Place } from '../shape.js'

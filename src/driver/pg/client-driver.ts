@@ -18,7 +18,7 @@ import {
 import { copyStatement, garbling } from '../encoding.js'
 import type { Connection } from './connection.js'
 import { ALL_ROWS, UNNAMED, type Values, type Wire } from './internals.js'
-import type { Parsers } from './parsers.js'
+import { parserOf, type Parsers } from './parsers.js'
 import { withoutPipelining } from './pipeline.js'
 import { request, type Cursor, type Exchange } from './request.js'
 import { Rows } from './rows.js'
@@ -55,6 +55,7 @@ export class ClientDriver implements Driver {
   readonly kind = 'connection'
   readonly templateOf = noTemplate
   readonly serialize = serialize
+  readonly parserOf = parserOf
 
   constructor(
     private readonly connection: Connection,

@@ -43,6 +43,15 @@ function builtInParser({ name, family, element }: SqlType): Parser {
   return name === 'int8' ? undefined : BY_FAMILY[family]
 }
 
+/** The parser of a type. `types` has what the catalog says of it, and of all that it is made of. */
+export function parserOf(id: number, types: readonly TypeFacts[]): Parser {
+  const type = sqlTypeOf(id)
+  if (type.family !== 'custom') return builtInParser(type)
+  const facts = types.find((each) => each.id === id)
+  if (facts?.base) return parserOf(facts.base, types)
+  return facts?.element ? arrayParser(parserOf(facts.element, types), facts.delimiter) : undefined
+}
+
 const DECODED = ['int2', 'int4', 'bool']
 
 const [MOST_TEXTS, LONGEST_TEXT] = [1000, 10_000]
@@ -104,18 +113,11 @@ export class Parsers {
 
   /** Learns the columns' types, and gives the columns with their parsers. */
   resolve(columns: readonly ResultColumn[], types: readonly TypeFacts[]): readonly ResultColumn[] {
-    const parserOf = (id: number): Parser => {
-      const type = sqlTypeOf(id)
-      if (type.family !== 'custom') return builtInParser(type)
-      const facts = types.find((each) => each.id === id)
-      if (facts?.base) return parserOf(facts.base)
-      return facts?.element ? arrayParser(parserOf(facts.element), facts.delimiter) : undefined
-    }
     // The descriptions so far call these types unresolved.
     if (columns.some(({ typeId }) => !this.byId.has(typeId))) this.byText.clear()
     return columns.map((column) => {
       if (!column.isUnresolved) return column
-      if (!this.byId.has(column.typeId)) this.byId.set(column.typeId, parserOf(column.typeId))
+      if (!this.byId.has(column.typeId)) this.byId.set(column.typeId, parserOf(column.typeId, types))
       return { ...column, parse: this.byId.get(column.typeId), isUnresolved: false }
     })
   }

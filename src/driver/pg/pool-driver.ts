@@ -18,7 +18,7 @@ import { borrow } from './borrow.js'
 import { checkClient, checkPool } from './check.js'
 import { ClientDriver, insisting, noTemplate, releasing } from './client-driver.js'
 import { connectionOf, type Connection } from './connection.js'
-import { Parsers } from './parsers.js'
+import { parserOf, Parsers } from './parsers.js'
 import { isClient, isPool, type Pool } from './types.js'
 import { serialize } from './values.js'
 
@@ -38,6 +38,7 @@ class PoolDriver implements Driver {
   readonly canInterleave = false
   readonly templateOf = noTemplate
   readonly serialize = serialize
+  readonly parserOf = parserOf
   /** On a pool of one: the connection that the last request left inside a transaction. */
   private holder: Connection | undefined
   private isTransactionLost = false

@@ -46,6 +46,7 @@ class PostgresDriver implements Driver {
   readonly kind: DriverKind
   readonly pool: Pool
   readonly canInterleave: boolean
+  readonly parserOf: Driver['parserOf']
   /** A pool orders its requests itself. */
   private readonly turns: Turns | undefined
   private trial: Trial | undefined
@@ -54,6 +55,7 @@ class PostgresDriver implements Driver {
     this.kind = link.kind
     this.pool = link.pool
     this.canInterleave = link.kind === 'transaction'
+    this.parserOf = link.pool.parserOf
     this.turns = link.isPool ? undefined : new Turns()
   }
 

@@ -51,6 +51,9 @@ export class Pool {
     return type === INT4 || type === INT2 ? this.integer : type === BOOL ? this.boolean : null
   }
 
+  /** The parser that the driver would use for a column of this type. */
+  readonly parserOf = (type: number): Parser | undefined => this.options.parsers[type]
+
   /** The driver's result in rowfold's terms. */
   resultOf({ command, count, columns }: QueryResult): Result {
     return { command: command ?? '', count: count ?? 0, columns: this.columnsOf(columns) }

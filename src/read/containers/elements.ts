@@ -1,4 +1,5 @@
 // Runs a mapper on what is inside a cell: each element of an array, or a whole document.
+import { entryOf } from '../../base/entry-of.js'
 import { kindOfCell } from '../../column/values.js'
 import type { Path } from '../../error/errors.js'
 import { MOST_BAD_ITEMS } from '../../error/errors.js'
@@ -24,7 +25,7 @@ import { KeyedItems } from '../fold/keyed-items.js'
 import { readList, reportGrowth } from '../list.js'
 import { itemsOf, ObjectRows } from './object-rows.js'
 
-/** The reader of a mapper's elements in an outer column. It is made once, however deep the mapper recurs. */
+/** The reader of a mapper's elements in an outer column. It is made once for each type, however deep the mapper recurs. */
 export function elementsOf(
   node: Node,
   source: Layout['source'],
@@ -32,12 +33,14 @@ export function elementsOf(
   outer: OuterColumn,
   { planOf }: BindState,
 ): Elements {
-  const readers = outer.readers[source] as Map<Node, Elements>
-  const known = readers.get(node)
+  // The attributes of a composite may share a mapper, and differ in their types.
+  const readers = entryOf(outer.readers[source], node, () => new Map()) as Map<string, Elements>
+  const key = `${column.type?.family} ${column.type?.name}`
+  const known = readers.get(key)
   if (known) return known
   const elements = new Elements(node, source, (layout) => planOf(node, layout, outer))
   // It is stored before it is bound, since binding a recursive mapper asks for it again.
-  readers.set(node, elements)
+  readers.set(key, elements)
   elements.bind(column)
   return elements
 }
@@ -77,10 +80,7 @@ export class Elements {
   readonly readOne = (element: unknown, state: ReadState): unknown => {
     const row = this.open(element)
     const { bound } = this
-    if (bound.lists.length === 0) return bound.read(row, state)
-    const keyed = new KeyedItems(false)
-    gather(keyed, keyIn(bound, row), bound, row, state)
-    return readGroup(keyed.items[0], state)
+    return bound.lists.length === 0 ? bound.read(row, state) : readAlone(bound, row, state)
   }
 
   /** Reads an array's elements, and folds those with equal keys as it would a result's rows. */
@@ -140,6 +140,14 @@ export class Elements {
     this.bound = this.rows.plan.bound
     return row
   }
+}
+
+/** Reads a row that has no others to fold with. */
+export function readAlone(bound: Bound, row: Row, state: ReadState): unknown {
+  if (bound.lists.length === 0) return bound.read(row, state)
+  const keyed = new KeyedItems(false)
+  gather(keyed, keyIn(bound, row), bound, row, state)
+  return readGroup(keyed.items[0], state)
 }
 
 const keyIn = ({ keyOf }: Bound, row: Row): unknown => (keyOf ? keyOf(row) : null)

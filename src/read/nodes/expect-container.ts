@@ -1,6 +1,7 @@
 import { Refusal } from '../../error/refusal.js'
 import { aKind } from '../../base/kinds.js'
 import { kindOfCell } from '../../column/values.js'
+import { TYPE_FOR } from '../advice.js'
 import { isNullAt, type Bound, type Row, type Scope } from '../bound.js'
 import { faultAt, faulty, refusalAt, report, subjectOf } from '../faults.js'
 
@@ -12,7 +13,7 @@ export function expectContainer(scope: Scope, kind: 'object' | 'array'): Bound {
   const expected = aKind(kind)
   const type = scope.state.layout.columns[0]?.type
   if (type && !['json', 'text', 'custom'].includes(type.family)) {
-    const message = `${subjectOf(scope, 0)} is ${type.name}, expected ${expected}; use a column type, or make JSON of it with to_json`
+    const message = `${subjectOf(scope, 0)} is ${type.name}, expected ${expected}; use ${TYPE_FOR[type.family]}, or make JSON of it with to_json`
     faulty(scope, faultAt(scope, 0, { _tag: 'TypeMismatch', message, expected, actual: type.name }))
   }
   const isNull = (row: Row): boolean => isNullAt(row, 0)

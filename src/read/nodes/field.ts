@@ -3,7 +3,9 @@ import type { Scalar } from '../../column/column-type.js'
 import type { Family } from '../../column/sql-types.js'
 import { refusalOfVector } from '../../column/vector.js'
 import { Refusal } from '../../error/refusal.js'
+import { familiesOf, nameOf, TRAITS } from '../../tree/containers.js'
 import type { CellType, Field } from '../../tree/node.js'
+import { TYPE_FOR } from '../advice.js'
 import {
   withReader,
   type Bound,
@@ -14,43 +16,11 @@ import {
   type Scope,
 } from '../bound.js'
 import { BoundField } from '../bound-field.js'
-import { bindArray, bindJson, bindRecord, MORE_DIMENSIONS } from '../containers/cells.js'
+import { MORE_DIMENSIONS } from '../containers/cells.js'
+import { READERS } from '../containers/kinds.js'
 import { faultAt, faulty, refusalAt, report, subjectOf } from '../faults.js'
 import { findColumn } from '../lookup.js'
 import { expectContainer } from './expect-container.js'
-
-/** The column types to suggest for each family. */
-export const TYPE_FOR: Partial<Record<Family, string>> = {
-  integer: 'long or int',
-  numeric: 'decimal or double',
-  float: 'double',
-  boolean: 'boolean',
-  text: 'string',
-  uuid: 'uuid',
-  date: 'localDate',
-  timestamp: 'timestamp',
-  time: 'localTime',
-  interval: 'interval',
-  vector: 'vector',
-  bytes: 'bytes',
-  json: 'json(...)',
-  array: 'array(...)',
-  other: 'string',
-}
-
-const CONTAINER_FAMILIES = {
-  json: ['json', 'text'],
-  array: ['array', 'json'],
-  record: ['json', 'text'],
-} as const
-
-/** What a message calls a column type. */
-export const nameOf = (type: CellType): string => (type._tag === 'scalar' ? type.scalar.name : type._tag)
-
-/** The families that can fit a column type. It is `undefined` where all can. */
-export function familiesOf(type: CellType): readonly Family[] | undefined {
-  return type._tag === 'scalar' ? type.scalar.families : CONTAINER_FAMILIES[type._tag]
-}
 
 /** Binds `field`. */
 export function bindField({ type, nullAdvice }: Field, scope: Scope): Bound {
@@ -95,22 +65,17 @@ function mayMeetVector(cell: CellType, { type }: Column): boolean {
 }
 
 function holdsJsonText({ _tag }: CellType, { type }: Column): boolean {
-  return _tag !== 'scalar' && type !== undefined && (_tag !== 'array' || type.family === 'json')
+  if (_tag === 'scalar' || !type) return false
+  const { cell } = TRAITS[_tag]
+  return cell === 'json' || (cell === 'either' && type.family === 'json')
 }
 
 const isJsonNull = (cell: unknown): boolean => typeof cell === 'string' && /^\s*null\s*$/.test(cell)
 
 function readerOf(type: CellType, column: Column, scope: Scope): ReadCell {
-  switch (type._tag) {
-    case 'scalar':
-      return scalarReader(type.scalar, column, scope.state.layout)
-    case 'json':
-      return bindJson(type.inner, column, scope)
-    case 'array':
-      return bindArray(type.inner, column, scope)
-    case 'record':
-      return bindRecord(type.inner, column, scope)
-  }
+  return type._tag === 'scalar'
+    ? scalarReader(type.scalar, column, scope.state.layout)
+    : READERS[type._tag](type.inner, column, scope)
 }
 
 function scalarReader(scalar: Scalar<unknown>, { type, parse, isDecoded }: Column, layout: Layout): ReadCell {

@@ -6,8 +6,10 @@ import type { MappingError } from '../../error/errors.js'
 import { elementsIn } from '../../text/array.js'
 import { locate, recordFaults } from '../../error/place.js'
 import { Refusal } from '../../error/refusal.js'
+import { nameOf } from '../../tree/containers.js'
 import type { CellType, Field } from '../../tree/node.js'
-import { bindContainer, type Print } from '../containers.js'
+import type { Print } from '../containers/items.js'
+import { bindContainer } from '../containers/kinds.js'
 import { faulty, refusalAt, unwritable } from '../faults.js'
 import type { Scope, Slot, Write, Writer } from '../writer.js'
 
@@ -27,7 +29,7 @@ export function bindField({ type }: Field, scope: Scope): Writer {
   if ('_tag' in slot) return faulty(scope, slot)
   if (slot.flaw) return unwritable(scope, slot.flaw)
   const { index, column, name } = slot
-  const expected = type._tag === 'scalar' ? type.scalar.name : type._tag
+  const expected = nameOf(type)
   const print = printerOf(type, slot, scope)
   const isJson = destination.form !== 'sql'
   // Only where a cell holds a whole document can its `null` be something other than NULL.
@@ -94,7 +96,16 @@ function scalarPrinter(scalar: Scalar<unknown>, { column, name }: Slot, scope: S
 }
 
 /** `fitOf` does not know how the server spells these. */
-const SPELT_BY_SERVER: readonly Family[] = ['time', 'interval', 'vector', 'other', 'custom']
+const SPELT_BY_SERVER: readonly Family[] = [
+  'time',
+  'interval',
+  'vector',
+  'range',
+  'multirange',
+  'composite',
+  'other',
+  'custom',
+]
 
 /** The type to cast a text to, where only the server can say whether it would be stored as it is. */
 function castToCheck(scalar: Scalar<unknown>, { type, cast }: TargetColumn): string | undefined {
