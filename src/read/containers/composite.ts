@@ -134,7 +134,7 @@ function parsedReader(
 /** An array's items, or the members of an object that was made of `row(…)`. `jsonb` sorts any other object's keys. */
 function itemsIn(value: object, kind: string): readonly unknown[] | Refusal {
   const isJson = value instanceof JsonContainer
-  if (kind === 'array') return isJson ? itemsOf(value) : (value as unknown[])
+  if (kind === 'array') return isJson ? itemsOf(value) : value
   const entries = isJson ? [...entriesOf(value)] : Object.entries(value)
   const isOfRow = entries.every(([key], index) => key === anonymousName(index))
   return isOfRow ? entries.map(([, item]): unknown => item) : UNORDERED
