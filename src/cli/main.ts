@@ -4,9 +4,10 @@ import { closestTo } from '../base/suggest.js'
 import { readArguments } from './arguments.js'
 import { check } from './check.js'
 import { CommandError, describeThrown, EXIT, type Command, type ExitCode } from './command.js'
+import { generate } from './generate.js'
 import { print, printError } from './terminal.js'
 
-const COMMANDS: readonly Command[] = [check]
+const COMMANDS: readonly Command[] = [check, generate]
 
 const COMMON_FLAGS = {
   help: { type: 'boolean', short: 'h' },

@@ -1,0 +1,63 @@
+// Has the server describe the text of `--query`, and analyses it. It is not run.
+import { undone, type Inspection } from '../../check/inspection.js'
+import { refusalOf } from '../../check/refusals.js'
+import type { Member } from '../../check/shape.js'
+import { string } from '../../column/text.js'
+import { withCastAdvice } from '../../query/casts.js'
+import { QuerySpec, type Compiled } from '../../query/query-spec.js'
+import { describe } from '../../session/send.js'
+import { numberParameters } from '../../text/named-parameters.js'
+import { CommandError } from '../command.js'
+import { answered, Facts, MAY_BE_NULL, NEVER_NULL } from './facts.js'
+
+/** All that the module of a query is made from. */
+export interface Statement {
+  readonly source: string
+  readonly parameters: readonly Member[]
+  readonly columns: readonly Member[]
+  /** Why nothing is known of NULL, if that is so. */
+  readonly whyUnknown: string | undefined
+  readonly facts: Facts
+}
+
+/** Reads a text with `:name` parameters, none of which is taken to be NULL. */
+export async function readQuery(inspection: Inspection, source: string): Promise<Statement> {
+  const { context, analyser } = inspection
+  const compiled = compile(source)
+  const { text, names } = compiled
+  const {
+    error,
+    results,
+    parameterTypes = [],
+  } = answered(await undone(context, (inside) => describe(inside, { text, values: [], isReused: false })))
+  if (error) {
+    const problems = answered(await refusalOf(inspection, withCastAdvice(error, compiled), text))
+    throw new CommandError(problems.map(({ message }) => message).join('; '))
+  }
+
+  const parameters = names.map((name, index) => ({
+    name,
+    typeId: parameterTypes[index],
+    nullness: NEVER_NULL,
+  }))
+  const analysis = answered(
+    await analyser.analyse({ text, parameterTypes, parameters: names.map(() => NEVER_NULL) }),
+  )
+  const members = 'why' in analysis ? [] : analysis.columns([])
+  const columns = (results[0]?.columns ?? []).map(({ name, typeId }, index) => ({
+    nullness: MAY_BE_NULL,
+    ...members[index],
+    name,
+    typeId,
+  }))
+  const facts = await Facts.of(context, [...parameters, ...columns], {})
+  return { source, parameters, columns, whyUnknown: 'why' in analysis ? analysis.why : undefined, facts }
+}
+
+/** The types of the parameters are not known yet, so text stands in for each. */
+function compile(source: string): Compiled {
+  const parameters = Object.fromEntries(numberParameters(source).names.map((name) => [name, string]))
+  const { compiled } = new QuerySpec('queryForList', source, parameters)
+  if (compiled.flaw) throw new CommandError(compiled.flaw.message)
+  return compiled
+}
