@@ -6,6 +6,7 @@ import { closePools } from './callers.js'
 import { chartOf } from './chart.js'
 import { check } from './check.js'
 import { json } from './documents.js'
+import { generate } from './generate.js'
 import { growth } from './growth.js'
 import { fold, list, pg, wide } from './lists.js'
 import { deadline, documents, join, one, page } from './service-reads.js'
@@ -25,7 +26,20 @@ const SERVICE = [
   [transaction, 'A transaction'],
   [deadline, 'One row, with a deadline'],
 ] as const
-const BULK = [list, pg, wide, fold, json, stream, insertAll, insertAllReturning, ifAbsent, patchAll, check]
+const BULK = [
+  list,
+  pg,
+  wide,
+  fold,
+  json,
+  stream,
+  insertAll,
+  insertAllReturning,
+  ifAbsent,
+  patchAll,
+  check,
+  generate,
+]
 /** These show that nothing grows faster than its input. They run only by name. */
 const GROWTH = [growth, writeGrowth]
 

@@ -1,6 +1,6 @@
 // Puts columns together as a struct or as a class.
 import type { Nullness } from '../../check/shape.js'
-import { positionsOf } from '../../read/lookup.js'
+import { positionsOf } from '../../base/names.js'
 import { argumentsOf, braces, call, code, imported, importedType, type Group, type Item } from './code.js'
 import { propertyNames } from './names.js'
 import type { Block } from './print.js'

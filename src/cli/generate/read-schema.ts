@@ -1,10 +1,10 @@
 // Finds the tables and views that were asked for, and which of their columns can be NULL.
+import { adviceOn } from '../../base/names.js'
 import { closestTo } from '../../base/suggest.js'
 import { relationDefinitions, type RelationDefinition } from '../../catalog/definitions.js'
 import { schemaListings, type SchemaListing } from '../../catalog/schema.js'
 import type { Inspection } from '../../check/inspection.js'
 import type { Member } from '../../check/shape.js'
-import { adviceOn } from '../../read/lookup.js'
 import { CommandError } from '../command.js'
 import { answered, Facts, MAY_BE_NULL, NEVER_NULL } from './facts.js'
 import { byName } from './names.js'
