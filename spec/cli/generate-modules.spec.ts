@@ -87,7 +87,7 @@ test("a schema's tables are copied unchanged, its views are read, and a query gi
     assert.equal(names.join(' '), 'albums artists bare counts kinds readings remote shelves titles')
     for (const table of [module.Artists, module.Albums, module.Kinds, module.Readings])
       await assertCopies(table)
-    assert.deepEqual(module.Remote.mapper.decode({ id: null }).right.id, null)
+    assert.equal(module.Remote.mapper.decode({ id: null }).right.id, null)
     for (const { sqlName, mapper } of [module.Counts, module.Shelves, module.Titles])
       assert.notDeepEqual(await db.queryForList(`select * from ${sqlName}`, mapper), [])
   }
@@ -109,6 +109,8 @@ test("a schema's tables are copied unchanged, its views are read, and a query gi
   assert.deepEqual(await db.run(nestedClass.shelf(values)), instances)
   assert.equal(await db.run(rename.rename({ id: 2, name: 'Cy' })), 1)
 
+  // The copy has put the sequence back to its start.
+  await sql`select setval('albums_id_seq', 1)`
   const added = await db.insert(structs.Titles, { artistId: 2, title: 'Red' })
   assert.deepEqual([added.price, added.length], [null, 3])
 })

@@ -165,6 +165,7 @@ test('each mistake is one line that says what to do', async () => {
     [['--query', 'select 1', '--name', 'query'], /--name cannot be query/],
     [['--query', `select stat from ${schema}.totals`], /"stat" does not exist.*"totals.state"/],
     [['--query', 'select 1 from "a\nb"'], /"a\\nb" does not exist/],
+    [['--query', `select 1 from ${schema}.visit`], /did you mean \w+\.visits\?/],
     [['--query', 'select 1; select 2'], /multiple commands/],
     [['--query', 'select $1'], /write :name/],
     [['--query', 'select :x is null'], /as in :x::text/],

@@ -1,8 +1,11 @@
 // Has the server describe the text of `--query`, and analyses it. It is not run.
+import { closestTo } from '../../base/suggest.js'
+import { schemaListings } from '../../catalog/schema.js'
 import { undone, type Inspection } from '../../check/inspection.js'
 import { refusalOf } from '../../check/refusals.js'
 import type { Member } from '../../check/shape.js'
 import { string } from '../../column/text.js'
+import type { QueryFailed } from '../../error/errors.js'
 import { withCastAdvice } from '../../query/casts.js'
 import { QuerySpec, type Compiled } from '../../query/query-spec.js'
 import { describe } from '../../session/send.js'
@@ -30,10 +33,7 @@ export async function readQuery(inspection: Inspection, source: string): Promise
     results,
     parameterTypes = [],
   } = answered(await undone(context, (inside) => describe(inside, { text, values: [], isReused: false })))
-  if (error) {
-    const problems = answered(await refusalOf(inspection, withCastAdvice(error, compiled), text))
-    throw new CommandError(problems.map(({ message }) => message).join('; '))
-  }
+  if (error) throw new CommandError(await whyRefused(inspection, error, compiled))
 
   const parameters = names.map((name, index) => ({
     name,
@@ -52,6 +52,21 @@ export async function readQuery(inspection: Inspection, source: string): Promise
   }))
   const facts = await Facts.of(context, [...parameters, ...columns], {})
   return { source, parameters, columns, whyUnknown: 'why' in analysis ? analysis.why : undefined, facts }
+}
+
+async function whyRefused(inspection: Inspection, error: QueryFailed, compiled: Compiled): Promise<string> {
+  const problems = answered(await refusalOf(inspection, withCastAdvice(error, compiled), compiled.text))
+  const refusal = problems.map(({ message }) => message).join('; ')
+  const [, lacking] = /^relation "(.+)" does not exist/.exec(error.message) ?? []
+  if (lacking === undefined) return refusal
+
+  // The server suggests columns, but no tables.
+  const listings = answered(await schemaListings(inspection.context))
+  const tables = listings.flatMap(({ name: schema, relations }) =>
+    relations.map(({ name }) => (schema === 'public' ? name : `${schema}.${name}`)),
+  )
+  const meant = closestTo(lacking, tables.sort())
+  return meant === undefined ? refusal : `${refusal}; did you mean ${meant}?`
 }
 
 /** The types of the parameters are not known yet, so text stands in for each. */
