@@ -132,9 +132,11 @@ test('each table and view of information_schema and pg_catalog is read', async (
     where relnamespace in ('pg_catalog'::regnamespace, 'information_schema'::regnamespace) and relkind in ('r', 'v')`
   assert.equal(tables.length, relations!.count)
 
+  // Only a server that is built for NUMA can give this view's rows.
+  const readable = tables.filter(({ name }) => name !== 'pg_shmem_allocations_numa')
   await db.transaction(async (tx) => {
     await tx.update(`create role ${role} login valid until 'infinity'`)
-    for (const { sqlName, mapper } of tables) await tx.queryForList(`select * from ${sqlName}`, mapper)
+    for (const { sqlName, mapper } of readable) await tx.queryForList(`select * from ${sqlName}`, mapper)
     await tx.update(`drop role ${role}`)
   })
 })
