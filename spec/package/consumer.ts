@@ -31,7 +31,8 @@ export function consumer() {
   const copy = (from: string, to = from) => project.write(to, readFileSync(`spec/package/${from}`, 'utf8'))
   for (const job of ['main-job', 'pg-job'])
     for (const end of ['mts', 'cts']) copy(`${job}.ts`, `${job}.${end}`)
-  for (const name of ['inference-0.1.ts', 'wrappers-0.1.ts', 'inference.ts']) copy(name)
+  for (const name of ['inference-0.1.ts', 'wrappers-0.1.ts', 'inference-0.2.ts', 'wrappers-0.2.ts'])
+    copy(name)
   project.write('notes-query.mts', NOTES_QUERY)
   project.write('notes-table.cts', NOTES_TABLE)
 

@@ -21,6 +21,7 @@ const BUNDLER = ['--module', 'esnext', '--moduleResolution', 'bundler']
 // Checking the libraries' declarations is slow, so each compiler does it only once in each project.
 const QUICK = [...NODENEXT, '--skipLibCheck']
 const TYPED_0_1 = ['inference-0.1.ts', 'wrappers-0.1.ts']
+const TYPED_0_2 = ['inference-0.2.ts', 'wrappers-0.2.ts']
 const MAIN_JOB = ['main-job.mts', 'main-job.cts']
 const PG_JOB = ['pg-job.mts', 'pg-job.cts']
 const QUERIES = ['notes-query.mts', 'notes-table.cts']
@@ -116,8 +117,8 @@ for (const [alias, version] of Object.entries(COMPILERS)) {
     assert.equal(withoutPg.outputOf('main-job'), USER)
   })
 
-  test(`TypeScript ${version}: with pg, the newer types hold, and a job writes and reads`, () => {
-    withPg.compile(tsc, ...NODENEXT, 'inference.ts', ...PG_JOB)
+  test(`TypeScript ${version}: with pg, the programs of 0.2.0 compile, and a job writes and reads`, () => {
+    withPg.compile(tsc, ...NODENEXT, ...TYPED_0_2, ...PG_JOB)
     assert.equal(withPg.outputOf('pg-job'), PRODUCT_AND_COUNT)
   })
 
@@ -127,15 +128,7 @@ for (const [alias, version] of Object.entries(COMPILERS)) {
   })
 
   test(`TypeScript ${version}: the types also hold under bundler resolution`, () => {
-    withPg.compile(
-      tsc,
-      ...BUNDLER,
-      '--skipLibCheck',
-      '--noEmit',
-      ...TYPED_0_1,
-      'inference.ts',
-      'main-job.mts',
-    )
+    withPg.compile(tsc, ...BUNDLER, '--skipLibCheck', '--noEmit', ...TYPED_0_1, ...TYPED_0_2, 'main-job.mts')
   })
 }
 

@@ -15,7 +15,8 @@ const [file, mistakes] = [copy('inference-0.1.ts'), copy('mistakes.ts')]
 const typed = [
   file,
   copy('wrappers-0.1.ts'),
-  copy('inference.ts'),
+  copy('inference-0.2.ts'),
+  copy('wrappers-0.2.ts'),
   copy('inference-queries.ts'),
   copy('writes.ts'),
 ]

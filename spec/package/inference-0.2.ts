@@ -1,4 +1,4 @@
-// Only compiled, never run. It pins the types of writing, of the newer mappers and of `db.promises`.
+// Only compiled, never run. It pins the types that 0.2.0 added: writing, more mappers and `db.promises`.
 import { type } from 'arktype'
 import { pipe } from 'fp-ts/lib/function.js'
 import type { Option } from 'fp-ts/lib/Option.js'
