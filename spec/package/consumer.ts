@@ -21,6 +21,18 @@ const NOTES_TABLE = `import { field, int, string, struct, table } from 'rowfold'
 const Note = struct({ id: field(int), body: field(string) })
 export const Notes = table('notes', Note, { key: ['id'] })
 `
+// It imports the module that `rowfold generate` writes.
+const GENERATED_JOB = `import postgres from 'postgres'
+import { database } from 'rowfold'
+import { OrderItems, OrderItemsRow } from './generated.js'
+
+const sql = postgres(process.env.DATABASE_URL!)
+const db = database(sql).promises
+await db.insert(OrderItems, { productId: 9007199254740993n, unitPrice: '19.90' })
+const items: OrderItemsRow[] = await db.queryForList('select * from order_items', OrderItemsRow)
+console.log(items)
+await sql.end()
+`
 const LOG_LOADS = `import { appendFileSync } from 'node:fs'
 export const load = (url, context, next) => (appendFileSync('loaded.txt', url + '\\n'), next(url, context))
 `
@@ -35,6 +47,7 @@ export function consumer() {
     copy(name)
   project.write('notes-query.mts', NOTES_QUERY)
   project.write('notes-table.cts', NOTES_TABLE)
+  project.write('generated-job.ts', GENERATED_JOB)
 
   const install = (...packages: string[]) =>
     project.run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', ...packages])

@@ -4,16 +4,19 @@ import { execFileSync } from 'node:child_process'
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import postgres from 'postgres'
 import { test } from 'uvu'
 import { TSC } from '../support/project.js'
 import { withScratchDatabase } from '../support/scratch.js'
 import { asDeveloped, consumer, manifest } from './consumer.js'
 import { EXPORTS } from './exports.js'
+import { migrate } from './walkthrough.js'
 
 const USER = "[ User { id: 9007199254740993n, name: 'ada', secret: '' } ]\n"
 const PRODUCT = "[ { id: 9007199254740993n, name: 'kettle' } ]\n"
 const PRODUCT_AND_COUNT = `${PRODUCT}3n\n`
+const ORDER_ITEMS = `create table order_items (
+  id int generated always as identity primary key, product_id int8 not null, unit_price numeric not null)`
+const ORDER_ITEM = "[ { id: 1, productId: 9007199254740993n, unitPrice: '19.90' } ]\n"
 
 const COMPILERS = { ts5: '5.9', ts6: '6', ts7: '7' }
 const NODENEXT = ['--module', 'nodenext']
@@ -84,15 +87,11 @@ test('the main entries load neither the checker nor the command', () => {
 /** The installed command passes a project's queries, as ESM and as CommonJS, and fails them after a migration. */
 const assertChecks = (project: typeof withPg, node = process.execPath) =>
   withScratchDatabase(async (url) => {
-    const migrate = async (text: string) => {
-      const sql = postgres(url)
-      await sql.unsafe(text).finally(sql.end)
-    }
     const check = () => project.rowfold(['check', '--url', url, ...QUERIES], node)
 
-    await migrate('create table notes (id int primary key, body text not null)')
+    await migrate(url, 'create table notes (id int primary key, body text not null)')
     assert.deepEqual(check(), { status: 0, output: 'Checked 1 query and 1 table: no findings.\n' })
-    await migrate('alter table notes alter body drop not null')
+    await migrate(url, 'alter table notes alter body drop not null')
     const { status, output } = check()
     assert.equal(status, 1, output)
     assert.match(output, /^notes-query\.mts:4 +noteById\n +error .*nullable/m)
@@ -100,6 +99,22 @@ const assertChecks = (project: typeof withPg, node = process.execPath) =>
   })
 
 test('the installed command checks TypeScript', () => assertChecks(withPg))
+
+/** The installed command generates mappers, through which a program writes and reads, and which pass the check. */
+const assertGenerates = (project: typeof withPg) =>
+  withScratchDatabase(async (url) => {
+    await migrate(url, ORDER_ITEMS)
+    const generated = project.rowfold(['generate', '--url', url, '--out', 'generated.ts'])
+    assert.equal(generated.status, 0, generated.output)
+
+    project.compile(TSC, ...QUICK, 'generated-job.ts')
+    assert.equal(project.node(['generated-job.js'], { DATABASE_URL: url }), ORDER_ITEM)
+
+    const checked = project.rowfold(['check', '--strict', '--url', url, 'generated.ts'])
+    assert.deepEqual(checked, { status: 0, output: 'Checked 0 queries and 1 table: no findings.\n' })
+  })
+
+test('the installed command generates mappers that work', () => assertGenerates(withPg))
 
 test('without tsx, the installed command runs, and says what TypeScript needs', () => {
   assert.deepEqual(withoutPg.rowfold(['--version']), { status: 0, output: `${manifest.version}\n` })
@@ -166,12 +181,13 @@ test('both programs and the command run on the newest Node', async () => {
   await assertChecks(withPg, node)
 })
 
-test('the last commit installs from a git URL, and writes, reads and checks', async () => {
+test('the last commit installs from a git URL, and generates, writes, reads and checks', async () => {
   const project = consumer()
   project.install(`git+${pathToFileURL('.').href}`, ...BASE, ...asDeveloped('tsx'))
   project.compile(TSC, ...QUICK, ...MAIN_JOB)
   assert.equal(project.outputOf('main-job'), USER)
   await assertChecks(project)
+  await assertGenerates(project)
 })
 
 test.run()
