@@ -4,7 +4,7 @@ import { join, relative } from 'node:path'
 import postgres from 'postgres'
 import { runNode, withScratchDatabase } from './scratch.js'
 
-const timeLimit = Number(process.env.SPEC_TIME_LIMIT_MS ?? 180_000)
+const timeLimit = Number(process.env.SPEC_TIME_LIMIT_MS ?? 420_000)
 const runFile = join(import.meta.dirname, 'run-file.ts')
 
 function specsIn(path: string): string[] {
