@@ -109,6 +109,11 @@ test('a trigger may fill an optional column only if it runs before the insert', 
   const Generated = table('users', User, { generated: ['id', 'joined'] })
   assertFindings(await after(withTrigger('before'), [Generated]))
   assertFindings(await after(withTrigger('after'), [Generated]), ['error', /nothing writes column "joined"/])
+  const grown = `${withTrigger('before')}; alter table users add channel text not null`
+  assertFindings(await after(grown, [Generated]), [
+    'warning',
+    /nothing writes column "channel".*unless a trigger/,
+  ])
 })
 
 test('parameters must fit the types that the server infers', async () => {

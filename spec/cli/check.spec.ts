@@ -63,6 +63,7 @@ test('a mistake in the arguments is one line that says what to do', () => {
     'check --constructor': 'unknown flag --constructor; rowfold check --help lists the flags',
     'check --strict=no good.js': '--strict takes no value',
     'check good.js --url': '--url needs a value',
+    'check good.js --url a --url b': '--url may be given only once',
     'check good.js --url=': '--url needs a value',
     'check --url --strict good.js': '--url needs a value',
     check: 'name the files or folders to check, as in rowfold check src/db',

@@ -72,12 +72,13 @@ export const untitled: NewRow<typeof structs.Albums> = { artistId: 1 }
 
 test("a schema's tables are copied unchanged, its views are read, and a query gives its nested values", async () => {
   await sql.unsafe(SHOP)
-  const { structs, classes, nested, nestedClass, rename } = await generated(
+  const { structs, classes, nested, nestedClass, rename, street } = await generated(
     {
       structs: ['--schema', schema],
       classes: ['--schema', schema, '--classes'],
       nested: ['--query', NESTED, '--name', 'shelf'],
       nestedClass: ['--query', NESTED, '--name', 'shelf', '--classes'],
+      street: ['--query', `select (:home::${schema}.address).street`, '--name', 'street'],
       rename: ['--query', `update ${schema}.artists set name = :name where id = :id`, '--name', 'rename'],
     },
     { 'uses.ts': USES },
@@ -108,6 +109,7 @@ test("a schema's tables are copied unchanged, its views are read, and a query gi
   const instances = [ada, bo].map((row) => Object.assign(new nestedClass.ShelfRow(), row))
   assert.deepEqual(await db.run(nestedClass.shelf(values)), instances)
   assert.equal(await db.run(rename.rename({ id: 2, name: 'Cy' })), 1)
+  assert.deepEqual(await db.run(street.street({ home: ['a, "b"', ['ok'], null] })), [{ street: 'a, "b"' }])
 
   // The copy has put the sequence back to its start.
   await sql`select setval('albums_id_seq', 1)`

@@ -63,7 +63,7 @@ export const OrderItemsRow = struct({
    */
   state: field(State),
   tags: nullable(field(array(nullable(field(string))))),
-  // To type this JSON, put json(struct({ … })) or a validator in place of unknown.
+  // unknown rounds large numbers. To type this JSON and keep them, use json(struct({ … })).
   details: field(unknown),
   addedAt: field(timestamp),
 })
@@ -89,6 +89,13 @@ test('a whole schema has all its types, an exact time in a key, and NULL in a vi
     stdout,
     /state: field\(State\),\n {2}count: field\(long\),\n {2}max: nullable\(field\(timestamp\)\),/,
   )
+})
+
+test('a field of a class starts as null only where its column has no default', async () => {
+  const query = `create schema ${schema}_notes; create table ${schema}_notes.notes (body text, state text default 'new')`
+  await sql.unsafe(query)
+  const { stdout } = rowfold(['generate', '--schema', `${schema}_notes`, '--classes'])
+  assert.match(stdout, /^ {2}body: string \| null = null\n {2}state!: string \| null$/m)
 })
 
 test('--classes gives a class and its mapper', () => {

@@ -20,7 +20,9 @@ export async function checkTable(inspection: Inspection, spec: TableSpec): Promi
   const { results: columns, layout } = table.description
   const result = { text, parameterTypes: [], parameters: [], columns, layout, isWholeTable: true }
   const ofRows = await checkResult(inspection, result, table.plans.node)
-  return '_tag' in ofRows ? ofRows : [...faultsOf(table), ...ofRows, ...optionalButRequired(table)]
+  return '_tag' in ofRows
+    ? ofRows
+    : [...faultsOf(table), ...ofRows, ...optionalButRequired(table), ...requiredButUnmapped(table)]
 }
 
 /** Whether something may fill a column that a new row lacks. A trigger that runs after the insert cannot. */
@@ -52,4 +54,18 @@ function optionalButRequired(table: BoundTable): Problem[] {
         message: `${property} is optional, but column ${JSON.stringify(name)} is not null and has no default, so an insert without it ${outcome}; remove it from optional, or give the column a default`,
       }))
   })
+}
+
+/** The required columns that the mapper does not know, where `faultsOf` leaves them to a trigger or a rule. */
+function requiredButUnmapped(table: BoundTable): Problem[] {
+  if (!table.description.mayFill || !mayBeFilled(table)) return []
+  const mapped = [...table.readSlots, ...table.planFor('row').writer.slots]
+  return table.columns
+    .filter(({ isRequired }, slot) => isRequired && !mapped.includes(slot))
+    .map(({ name }) => ({
+      severity: 'warning',
+      path: [],
+      column: name,
+      message: `nothing writes column ${JSON.stringify(name)}, which is required, so an insert fails unless a trigger or a rule fills it; map it, and list it in generated if one does`,
+    }))
 }

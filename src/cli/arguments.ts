@@ -15,9 +15,15 @@ export function readArguments<F extends Flags>(args: string[], flags: F, usage: 
   // The errors of strict mode run over several lines, and suggest nothing.
   const options: Flags = flags
   const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true })
+  const seen = new Set<string>()
   for (const token of tokens) {
-    const mistake = token.kind === 'option' && mistakeIn(token, flags, usage)
+    if (token.kind !== 'option') continue
+    const mistake = mistakeIn(token, flags, usage)
     if (mistake) throw new CommandError(mistake)
+    const takesOneValue = flags[token.name]?.type === 'string' && !flags[token.name]?.multiple
+    if (takesOneValue && seen.has(token.name))
+      throw new CommandError(`${token.rawName} may be given only once`)
+    seen.add(token.name)
   }
   return { flags: values as Arguments<F>['flags'], operands: positionals }
 }

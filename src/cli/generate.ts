@@ -22,7 +22,7 @@ const FLAGS = {
 const DEFAULT_NAME = 'selected'
 
 const HELP = `Usage: rowfold generate [flags] [tables...]
-       rowfold generate [flags] --query <sql> --name <name>
+       rowfold generate [flags] --query <sql> [--name <name>]
 
 Prints a TypeScript module with a mapper, its type and a table for each table and view
 of a schema, or for those that you name. It changes nothing in the database.

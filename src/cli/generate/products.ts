@@ -13,6 +13,7 @@ export interface Column {
   readonly nullness: Nullness
   readonly reader: Reader
   readonly comment?: string | null
+  readonly hasDefault?: boolean
 }
 
 /** A property, with the mapper of its column. */
@@ -28,7 +29,8 @@ export interface RowNames {
   readonly mapper: string
 }
 
-const JSON_ADVICE = '// To type this JSON, put json(struct({ … })) or a validator in place of unknown.'
+const JSON_ADVICE =
+  '// unknown rounds large numbers. To type this JSON and keep them, use json(struct({ … })).'
 
 /** The mapper of one column, which is named only if `name` is given. */
 export function fieldOf(reader: Reader, nullness: Nullness, name?: string): Reader {
@@ -107,8 +109,9 @@ export function rowBlocks(
   ]
 }
 
-/** A field that cannot be NULL has no initial value, so that none which the caller forgot is stored. */
+/** A field starts as `null` only where an insert without it would store NULL too. */
 function classField({ name, column, mapper: { type } }: Property): Item {
-  const field = column.nullness.is === 'never' ? code`${name}!: ${type}` : code`${name}: ${type} = null`
+  const startsAsNull = column.nullness.is !== 'never' && !column.hasDefault
+  const field = startsAsNull ? code`${name}: ${type} = null` : code`${name}!: ${type}`
   return { code: field, comments: docComment(column.comment) }
 }

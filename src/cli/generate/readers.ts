@@ -59,8 +59,9 @@ function storedOf(type: SchemaType, dimensions: number, chooser: Chooser, positi
   const inner = (): Reader => readerOf({ typeId: type.innerId, nullness: NEVER_NULL }, chooser, position)
   switch (type.kind) {
     case 'enum':
-    case 'composite':
       return chooser.defined(type)
+    case 'composite':
+      return position.isParameter ? compositeParameter(type, chooser, position) : chooser.defined(type)
     case 'array':
       return dimensions > 1
         ? arrayOf(elementOf(storedOf(type, dimensions - 1, chooser, position), NEVER_NULL))
@@ -71,6 +72,13 @@ function storedOf(type: SchemaType, dimensions: number, chooser: Chooser, positi
     default:
       return plainOf(type, position)
   }
+}
+
+/** A parameter's attributes cannot be written by name, so they go by position. */
+function compositeParameter({ relationId }: SchemaType, chooser: Chooser, position: Position): Reader {
+  const attributes = chooser.facts.relations.get(relationId)?.columns ?? []
+  const items = attributes.map(({ typeId }) => ({ typeId, nullness: MAY_BE_NULL }))
+  return wrapped('composite', tupleOf(items, chooser, position))
 }
 
 // A Date is cut to milliseconds, so it would not find its row again. Neither it nor an Interval can be infinite.

@@ -55,7 +55,8 @@ function tableBlocks(relation: Relation, names: TableNames, definitions: Definit
     const column = stored.columns[index] as SchemaColumn
     const isInKey = stored.key.includes(member.name)
     const role = relation.isView ? roleInView(stored, column, member, facts) : roleOf(column, facts)
-    return { ...columnOf(member, definitions, { isInKey }), comment: column.comment, role }
+    const hasDefault = column.hasDefault || facts.originOf(member)?.hasDefault === true
+    return { ...columnOf(member, definitions, { isInKey }), comment: column.comment, hasDefault, role }
   })
   const properties = propertiesOf(columns, style.asClasses)
   const withRole = (role: Role): string[] =>
