@@ -1,5 +1,4 @@
 // What every command shares: its shape, its exit codes and its way to fail.
-import { fileURLToPath } from 'node:url'
 import { inspect } from 'node:util'
 import { isError } from '../base/kinds.js'
 import { withoutKnownPasswords } from './passwords.js'
@@ -41,18 +40,15 @@ export interface Command<F extends Flags = Flags> {
 /** Says why a command cannot do its work. Only the message is printed, and the exit code is 2. */
 export class CommandError extends Error {}
 
-const FOREIGN_PATH = /\bnode:|[\\/]node_modules[\\/]/
-// A linked package lies outside node_modules.
-const OWN_FOLDER = fileURLToPath(new URL('.', import.meta.url))
-
-const isForeignFrame = (line: string): boolean =>
-  /^\s+at /.test(line) && (FOREIGN_PATH.test(line) || line.includes(OWN_FOLDER))
+const FOREIGN_FRAME = /^\s+at .*(\bnode:|[\\/]node_modules[\\/])/
+/** The command's own wait for a module. Through a link or a source map, it may lie outside `node_modules`. */
+const OWN_FRAME = /^\s+at async .*[\\/](src|dist)[\\/]cli[\\/]/
 
 /** What other code threw, indented, with its causes and with only the user's part of its stack. */
 export function describeThrown(thrown: unknown): string {
   const lines = withoutKnownPasswords(textOf(thrown, new Set())).split('\n')
   return lines
-    .filter((line) => line !== '' && !isForeignFrame(line))
+    .filter((line) => line !== '' && !FOREIGN_FRAME.test(line) && !OWN_FRAME.test(line))
     .map((line) => `  ${line}`)
     .join('\n')
 }
