@@ -205,7 +205,7 @@ test('prepare must be a boolean and spelt rightly, and postgres.js passes over i
     assertHas(leftOf(await db.update('select 1')()), { code: 'INVALID_ARGUMENT', message })
   assert.equal(pool.totalCount, 0)
   const forBoth = { prepare: false, maxRows: 10 }
-  assert.equal(await r.database(sql, forBoth).promises.update('select 1'), 1)
+  assert.equal(await r.database(sql, forBoth).promises.queryForObject('select 1', n), 1)
 })
 
 test.run()
