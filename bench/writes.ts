@@ -1,13 +1,10 @@
 // Writes into a table with a primary key. What each contender stored is compared.
 import { pipeline } from 'node:stream/promises'
-import * as pg from 'drizzle-orm/pg-core'
-import { drizzle } from 'drizzle-orm/postgres-js'
-import postgres from 'postgres'
 import * as rowfold from 'rowfold'
 import { database as onPg } from 'rowfold/pg'
 import { compare, type Contenders } from './measure.js'
-import { BASELINE, db, orThrow, pool, rowsOf, sql, url } from './setup.js'
-import { byHand, kysely, rowOf, structOfUser, userColumns } from './users.js'
+import { BASELINE, db, orThrow, pool, rowsOf, sql } from './setup.js'
+import { byHand, rowOf, structOfUser } from './users.js'
 
 type User = ReturnType<typeof byHand>
 
@@ -27,8 +24,6 @@ const lineOf = ({ id, fullName, token, points, balance, isActive, score, created
 
 export async function insertAll() {
   const users = await allUsers()
-  const own = postgres(url, { max: 1 })
-  const writtenTable = pg.pgTable('written', userColumns())
   const contenders = {
     [BASELINE]: () =>
       sql.begin(async (tx) => {
@@ -43,17 +38,9 @@ export async function insertAll() {
       ),
     'rowfold, insertAll': async () => orThrow(await db.insertAll(Written, users)()),
     'rowfold, insertAll on node-postgres': async () => orThrow(await onPg(pool).insertAll(Written, users)()),
-    Drizzle: () =>
-      drizzle(own).transaction(async (tx) => {
-        for (const some of thousands(users)) await tx.insert(writtenTable).values(some)
-      }),
-    'Kysely on node-postgres': () =>
-      kysely.transaction().execute(async (tx) => {
-        for (const some of thousands(users)) await tx.insertInto('written').values(some.map(rowOf)).execute()
-      }),
   }
   const title = '100,000 rows inserted, against 1,000 rows a statement'
-  return compare(title, contenders, { reset: emptyWritten, stored }).finally(own.end)
+  return compare(title, contenders, { reset: emptyWritten, stored })
 }
 
 const TYPES = ['int', 'text', 'uuid', 'int', 'int8', 'bool', 'float8', 'timestamptz']
