@@ -9,6 +9,7 @@ import { errorOfColumns, isInvalid } from '../error/place.js'
 import { plansOf } from '../mapper/mapper.js'
 import type { PlanCache } from '../read/plans.js'
 import { usesComposites } from '../tree/parts.js'
+import { getterOf, type Getter } from '../tree/property.js'
 import { propertiesOf } from '../tree/questions.js'
 import { writePlanOf, type WritePlan } from '../write/bind.js'
 import { faultAt, thrownByValue } from '../write/faults.js'
@@ -34,6 +35,7 @@ export class BoundTable {
   /** SQL that is true while all that the mapper relies on is as it was described. */
   readonly guard: string
   private readonly remembered = new BoundedMap<string, unknown>(MOST_REMEMBERED)
+  private readonly getters = new Map<string, Getter>()
   private readonly writePlans: Partial<Record<Mode, WritePlan>> = {}
   private unreadable: readonly number[] | undefined
 
@@ -51,6 +53,11 @@ export class BoundTable {
 
   columnAt(slot: number): TableColumn {
     return this.columns[slot] as TableColumn
+  }
+
+  /** The getter of one of the mapper's properties. */
+  getterOf(name: string): Getter {
+    return entryOf(this.getters, name, () => getterOf(name))
   }
 
   /** Makes something once that depends only on this table and on the key, such as the text of a statement. */

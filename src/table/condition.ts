@@ -3,7 +3,6 @@ import { isPlainObject, kindOf } from '../base/kinds.js'
 import type { Index } from '../catalog/table-indexes.js'
 import type { DbError, MappingError } from '../error/errors.js'
 import { badArgument } from '../error/failure.js'
-import { getterOf } from '../tree/property.js'
 import { startWriting } from '../write/writer.js'
 import type { BoundTable, Row } from './bound-table.js'
 import { strangerIn } from './flaws.js'
@@ -27,7 +26,7 @@ export function conditionOf(table: BoundTable, where: unknown, row = 0): Conditi
   if (known.length < given.length && isPlainObject(where))
     return badArgument(strangerIn(given, 'where', table.plans) as string)
   const isAbsent = (name: string): boolean =>
-    kindOf(where) !== 'object' || getterOf(name)(where as object) === undefined
+    kindOf(where) !== 'object' || table.getterOf(name)(where as object) === undefined
   const absent = table.spec.key.find(isAbsent) ?? known.find(isAbsent)
   if (absent !== undefined) return absentIn(absent, row)
   return cells.some((cell) => cell !== undefined)

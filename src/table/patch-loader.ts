@@ -3,7 +3,6 @@
 import { kindOf } from '../base/kinds.js'
 import type { DbError } from '../error/errors.js'
 import { badArgument } from '../error/failure.js'
-import { getterOf } from '../tree/property.js'
 import { thrownByValue } from '../write/faults.js'
 import type { BoundTable, Row } from './bound-table.js'
 import type { Loader } from './bulk.js'
@@ -58,7 +57,7 @@ export function patchLoader(table: BoundTable): Loader | DbError {
 
 /** Gives the condition that a value's key makes. `row` is the value's index. */
 function keyReader(table: BoundTable): (value: unknown, row: number) => Condition | DbError {
-  const getters = table.spec.key.map((name) => [name, getterOf(name)] as const)
+  const getters = table.spec.key.map((name) => [name, table.getterOf(name)] as const)
   return (value, row) => {
     if (kindOf(value) !== 'object') return conditionOf(table, value, row)
     try {
