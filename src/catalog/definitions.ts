@@ -3,6 +3,7 @@ import { script } from '../driver/driver.js'
 import type { QueryFailed } from '../error/errors.js'
 import { ask } from '../session/send.js'
 import type { Context } from '../session/session.js'
+import { idArray, IS_ARRAY } from './type-facts.js'
 
 /** Whatever has a lower id came with the server. */
 export const FIRST_USER_ID = 16384
@@ -67,8 +68,6 @@ export interface TypeDefinition {
 }
 
 type Loaded<A> = Promise<A[] | QueryFailed>
-
-const idArray = (ids: readonly number[]): string => `'{${ids.join()}}'::pg_catalog.oid[]`
 
 /** The rows of a query as objects. It must be in a transaction, which is left with `jit` off. */
 export async function askForObjects<A>(context: Context, query: string): Loaded<A> {
@@ -140,7 +139,7 @@ export function typeDefinitions(context: Context, ids: readonly number[]): Loade
     )
     select id::int8, id::regtype::text as sql, base.oid::int8 as "baseId",
       (select own.typarray::int8 from pg_catalog.pg_type own where own.oid = id) as "arrayId",
-      case when typinput = 'pg_catalog.array_in'::regproc then typelem::int8 else 0 end as "elementId",
+      case when ${IS_ARRAY} then typelem::int8 else 0 end as "elementId",
       case when typtype = 'c' then array(
         select case when not attisdropped then attname end from pg_catalog.pg_attribute
         where attrelid = typrelid and attnum > 0 order by attnum) end as fields,

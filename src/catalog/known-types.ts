@@ -4,7 +4,7 @@ import { script } from '../driver/driver.js'
 import type { QueryFailed } from '../error/errors.js'
 import { ask } from '../session/send.js'
 import type { Context } from '../session/session.js'
-import { SUBTYPE } from './type-facts.js'
+import { idArray, IS_ARRAY, SUBTYPE, typesFrom } from './type-facts.js'
 
 /** A type below any domain. Its family is `custom` only where nothing is known of its values, as for an extension's. */
 export interface KnownType {
@@ -36,17 +36,14 @@ interface Entry {
 const ATTRIBUTES = 'pg_catalog.pg_attribute where attrelid = typrelid and attnum > 0 and not attisdropped'
 
 const entriesOf = (ids: readonly number[]): string => `
-  with recursive used(id) as (
-    select unnest('{${ids.join()}}'::oid[])
-    union select unnest(array[typbasetype, typelem, ${SUBTYPE}] || array(select atttypid from ${ATTRIBUTES}))
-    from pg_catalog.pg_type t join used on id = oid)
+  with recursive ${typesFrom(`select unnest(${idArray(ids)})`)}
   select json_build_object(
     'id', oid::int8, 'name', format_type(oid, null), 'kind', typtype, 'category', typcategory, 'base', typbasetype::int8,
-    'element', case when typinput = 'pg_catalog.array_in'::regproc then typelem::int8 else 0 end,
+    'element', case when ${IS_ARRAY} then typelem::int8 else 0 end,
     'bound', ${SUBTYPE}::int8,
     'labels', array(select enumlabel from pg_catalog.pg_enum where enumtypid = t.oid order by enumsortorder),
     'attributes', array(select json_build_object('name', attname, 'typeId', atttypid::int8) from ${ATTRIBUTES} order by attnum))::text
-  from pg_catalog.pg_type t where oid = any(array(select id from used))`
+  from types t`
 
 /** By `typcategory`. A quoted constant has the category X until it is given a type. */
 const FAMILIES: Partial<Record<string, Family>> = { S: 'text', X: 'text' }

@@ -3,6 +3,7 @@ import type { QueryFailed } from '../error/errors.js'
 import type { Context } from '../session/session.js'
 import { quoteText } from '../text/quote.js'
 import { askForObjects } from './definitions.js'
+import { idArray, IS_ARRAY, SUBTYPE, typesFrom } from './type-facts.js'
 
 /** A type, with what it is made of. */
 export interface SchemaType {
@@ -24,22 +25,12 @@ export interface SchemaType {
   readonly hasJsonCast: boolean
 }
 
-const IS_ARRAY = "typinput = 'pg_catalog.array_in'::regproc"
-
-// `rngmultitypid` is new in PostgreSQL 14.
-const INNER_ID = `
-  case when ${IS_ARRAY} then typelem when typtype in ('r', 'm') then (
-    select rngsubtype from pg_catalog.pg_range r where t.oid in (rngtypid, (to_jsonb(r) ->> 'rngmultitypid')::oid))
-  else typbasetype end`
+const INNER_ID = `case when ${IS_ARRAY} then typelem else coalesce(${SUBTYPE}, typbasetype) end`
 
 /** These types, and all that they are made of. */
 export function schemaTypes(context: Context, ids: readonly number[]): Promise<SchemaType[] | QueryFailed> {
   const query = `
-    with recursive used(id) as (
-      select unnest('{${ids.join()}}'::oid[])
-      union select unnest(${INNER_ID} || array(
-        select atttypid from pg_catalog.pg_attribute where attrelid = typrelid and attnum > 0 and not attisdropped))
-      from pg_catalog.pg_type t join used on id = t.oid)
+    with recursive ${typesFrom(`select unnest(${idArray(ids)})`)}
     select t.oid::int8 as id, typname as name, (${INNER_ID})::int8 as "innerId", typrelid::int8 as "relationId",
       (select nspname from pg_catalog.pg_namespace where oid = typnamespace) as schema,
       case typtype when 'd' then 'domain' when 'r' then 'range' when 'm' then 'multirange' when 'e' then 'enum'
@@ -50,7 +41,7 @@ export function schemaTypes(context: Context, ids: readonly number[]): Promise<S
       exists(
         select from pg_catalog.pg_cast where castsource = t.oid and casttarget = 'pg_catalog.json'::regtype
       ) as "hasJsonCast"
-    from pg_catalog.pg_type t where t.oid = any(array(select id from used))`
+    from types t`
   return askForObjects(context, query)
 }
 

@@ -60,6 +60,12 @@ const ATTRIBUTES = 'pg_catalog.pg_attribute where attrelid = t.typrelid and attn
 const RANGE = `pg_catalog.pg_range r where t.typtype in ('r', 'm')
   and case t.typtype when 'r' then rngtypid else (to_jsonb(r) ->> 'rngmultitypid')::oid end = t.oid`
 
+/** SQL that is true for the row of an array in `pg_type`. Types such as `point` have a `typelem` too. */
+export const IS_ARRAY = "typinput = 'pg_catalog.array_in'::regproc"
+
+/** Some ids as an array in SQL. */
+export const idArray = (ids: readonly number[]): string => `'{${ids.join()}}'::pg_catalog.oid[]`
+
 /** The type of the bounds of `t`, which is a row of `pg_type`. It is NULL unless that is a range or a multirange. */
 export const SUBTYPE = `(select rngsubtype from ${RANGE} limit 1)`
 
