@@ -1,4 +1,5 @@
 // What a write needs to know of each column of a table.
+import { CANONICAL_FORMS } from '../column/canonical-forms.js'
 import type { TargetColumn } from '../column/column-type.js'
 import { sqlTypeOf, vectorTypeOf } from '../column/sql-types.js'
 import type { ResultColumn } from '../driver/driver.js'
@@ -35,19 +36,9 @@ export interface TableColumn {
   readonly canonicalForm: RegExp | undefined
 }
 
-const INTEGER = /^(?:0|-?[1-9]\d*)$/
 /** `varchar(n)` drops spaces at the end. */
 const TEXT = /(?<! )$/
-const CANONICAL_FORMS: Partial<Record<string, RegExp>> = {
-  int2: INTEGER,
-  int4: INTEGER,
-  int8: INTEGER,
-  uuid: /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/,
-  date: /^\d{4}-\d\d-\d\d$/,
-  bool: /^(?:true|false)$/,
-  text: TEXT,
-  varchar: TEXT,
-}
+const FORMS: typeof CANONICAL_FORMS = { ...CANONICAL_FORMS, text: TEXT, varchar: TEXT }
 
 /** These have no `=`, or one that compares only areas or lengths. */
 const WITHOUT_EQUALITY = ['point', 'line', 'lseg', 'box', 'path', 'polygon', 'circle', 'xml', 'jsonpath']
@@ -65,7 +56,7 @@ export function columnOf(
   const notNull = column.notNull || lineage.some((type) => type.notNull)
   const hasDefault = column.default !== null || column.isIdentity
   const isDomain = lineage.length > 1
-  const form = target.labels ? TEXT : CANONICAL_FORMS[target.type.name]
+  const form = target.labels ? TEXT : FORMS[target.type.name]
   return {
     name: column.name,
     sqlName: quoteName(column.name),

@@ -1,5 +1,6 @@
 // A prepared statement keeps the types that its parameters had at first. After a migration the server reads a value as
 // the old type, and casts it to the new one with no error: '007' becomes '7', and a time becomes midnight.
+import { CANONICAL_FORMS, WHOLE_NUMBER } from '../../column/canonical-forms.js'
 import { sqlTypeOf } from '../../column/sql-types.js'
 import type { Values } from './internals.js'
 
@@ -7,30 +8,16 @@ import type { Values } from './internals.js'
 type Test = (text: string) => boolean
 
 const always: Test = () => true
-const never: Test = () => false
 
-function matching(pattern: RegExp): Test {
-  return (text) => pattern.test(text)
-}
-
-const isWhole = matching(/^(?:0|-?[1-9]\d*)$/)
-
-const BY_TYPE: Partial<Record<string, Test>> = {
-  text: always,
-  varchar: always,
-  int2: isWhole,
-  int4: isWhole,
-  int8: isWhole,
-  numeric: isWhole,
-  bool: matching(/^(?:true|false)$/),
-  uuid: matching(/^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/),
-  date: matching(/^\d{4}-\d\d-\d\d$/),
-}
+const FORMS: typeof CANONICAL_FORMS = { ...CANONICAL_FORMS, numeric: WHOLE_NUMBER }
 
 function testOf(typeId: number): Test {
-  const { name, element } = sqlTypeOf(typeId)
-  const test = BY_TYPE[element?.name ?? name] ?? never
-  if (!element || test === always) return test
+  const type = sqlTypeOf(typeId)
+  const { name } = type.element ?? type
+  if (name === 'text' || name === 'varchar') return always
+  const form = FORMS[name]
+  const test: Test = (text) => form?.test(text) ?? false
+  if (!type.element) return test
   return (text) => text === '{}' || text.slice(1, -1).replaceAll('"', '').split(',').every(test)
 }
 
