@@ -70,6 +70,12 @@ export class BoundTable {
     return (this.writePlans[mode] ??= this.bind(mode))
   }
 
+  /** The slots that these properties write, each once. */
+  slotsOfProperties(mode: Mode, names: readonly string[]): number[] {
+    const { properties } = this.planFor(mode).writer
+    return [...new Set(names.flatMap((name) => properties?.get(name) ?? []))]
+  }
+
   /** A value's cells, or its faults. */
   cellsOf(mode: Mode, value: unknown, state: WriteState): Cell[] | MappingError {
     const { writer, faults } = this.planFor(mode)

@@ -6,7 +6,7 @@ import { badArgument } from '../error/failure.js'
 import { startWriting } from '../write/writer.js'
 import type { BoundTable, Row } from './bound-table.js'
 import { strangerIn } from './flaws.js'
-import { areEqual, slotsOf, type Parameter } from './sql.js'
+import { areEqual, isGiven, slotsOf, type Parameter } from './sql.js'
 
 /** The cells that a row must have. */
 export interface Condition {
@@ -29,7 +29,7 @@ export function conditionOf(table: BoundTable, where: unknown, row = 0): Conditi
     kindOf(where) !== 'object' || table.getterOf(name)(where as object) === undefined
   const absent = table.spec.key.find(isAbsent) ?? known.find(isAbsent)
   if (absent !== undefined) return absentIn(absent, row)
-  return cells.some((cell) => cell !== undefined)
+  return cells.some(isGiven)
     ? { cells, orNull: state.orNull }
     : badArgument('where needs a property that is stored in a column, as in { id }')
 }

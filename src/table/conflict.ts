@@ -5,6 +5,7 @@ import { badArgument, ownFailure } from '../error/failure.js'
 import { errorOfColumns } from '../error/place.js'
 import type { BoundTable } from './bound-table.js'
 import type { OnConflict } from './options.js'
+import { namesOf } from './sql.js'
 
 /** What an insert does on a conflict, in terms of the table. */
 export interface Conflict {
@@ -33,15 +34,10 @@ function bind(table: BoundTable, asked: OnConflict, id: string): Conflict | Quer
     "pass other properties, as in { on: ['email'] }",
   )
   if (flaw) return flaw
-  const index = indexOver(table, slotsOfProperties(table, asked.on))
+  const index = indexOver(table, table.slotsOfProperties('row', asked.on))
   if ('_tag' in index) return index
   const updated = action === 'update' ? updatedSlots(table, asked.on, asked.update) : []
   return '_tag' in updated ? updated : { id, action, index, updated }
-}
-
-function slotsOfProperties(table: BoundTable, names: readonly string[]): number[] {
-  const { properties } = table.planFor('row').writer
-  return [...new Set(names.flatMap((name) => properties?.get(name) ?? []))]
 }
 
 function unwrittenIn(
@@ -50,7 +46,7 @@ function unwrittenIn(
   what: string,
   advice: string,
 ): QueryFailed | undefined {
-  const name = names.find((each) => slotsOfProperties(table, [each]).length === 0)
+  const name = names.find((each) => table.slotsOfProperties('row', [each]).length === 0)
   if (name === undefined) return undefined
   const why = table.spec.generated.includes(name) ? 'is generated, and so never written' : 'writes no column'
   return badArgument(`a write ${what} ${JSON.stringify(name)}, which ${why}; ${advice}`)
@@ -63,16 +59,16 @@ function updatedSlots(
 ): readonly number[] | QueryFailed {
   const { slots, variantSlots = [], properties } = table.planFor('row').writer
   if (!update) {
-    const kept = slotsOfProperties(table, [...on, ...table.spec.key])
+    const kept = table.slotsOfProperties('row', [...on, ...table.spec.key])
     return slots.filter((slot) => !kept.includes(slot))
   }
   const flaw = unwrittenIn(table, update, 'cannot update', 'leave it out of update')
   if (flaw) return flaw
-  const listed = slotsOfProperties(table, update)
+  const listed = table.slotsOfProperties('row', update)
   if (!listed.some((slot) => variantSlots.includes(slot))) return listed
 
   // The stored row may be of another variant, which half an update would leave unreadable.
-  const fixed = [...listed, ...slotsOfProperties(table, on)]
+  const fixed = [...listed, ...table.slotsOfProperties('row', on)]
   const isLeftOut = (slot: number): boolean => variantSlots.includes(slot) && !fixed.includes(slot)
   const missing = [...(properties ?? [])].filter(([, own]) => own.some(isLeftOut)).map(([name]) => name)
   return missing.length === 0
@@ -95,12 +91,11 @@ function indexOver(table: BoundTable, slots: readonly number[]): Index | QueryFa
   const chosen =
     plain.find(({ isOrdinary }) => !isOrdinary) ?? plain[0] ?? (fitting.length === 1 ? fitting[0] : undefined)
   if (chosen) return chosen
-  const columns = slots.map((slot) => table.columnAt(slot).sqlName).join(', ')
   const finding = fitting.length === 0 ? 'no unique index' : 'several partial or expression indexes'
   const listed = unique.map((index) => `${index.name} ${targetOf(index)}`).join('; ')
   return ownFailure(
     '42P10',
-    `${table.spec.sqlName} has ${finding} over exactly (${columns}), and on needs one; ${listed ? `its unique indexes are: ${listed}` : 'it has no unique index that is checked at once'}`,
+    `${table.spec.sqlName} has ${finding} over exactly (${namesOf(table, slots)}), and on needs one; ${listed ? `its unique indexes are: ${listed}` : 'it has no unique index that is checked at once'}`,
   )
 }
 

@@ -21,8 +21,7 @@ export function patchLoader(table: BoundTable): Loader | DbError {
     return badArgument(
       "patchAll finds each row by the table's key; give it one, as in table('users', User, { key: ['id'] })",
     )
-  const { properties } = table.planFor('where').writer
-  const keySlots = [...new Set(key.flatMap((name) => properties?.get(name) ?? []))]
+  const keySlots = table.slotsOfProperties('where', key)
   const conditionFor = keyReader(table)
   const grouping = patchGrouping(table, keySlots)
   const constrained = constrainedSlots(table)

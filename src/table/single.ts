@@ -15,6 +15,7 @@ import { currentTable, forgetTable, knownTable } from './known-tables.js'
 import { matchStep, type Match } from './match.js'
 import type { OnConflict } from './options.js'
 import { checkRenderings } from './renderings.js'
+import { isGiven } from './sql.js'
 import { OUTDATED, runStep, type Settled, type Step } from './step.js'
 import { StoredRows } from './stored-rows.js'
 import type { TableSpec } from './table.js'
@@ -58,7 +59,7 @@ export function patchRow<A>(context: Context, spec: TableSpec, where: unknown, v
     const state = startWriting()
     const changes = table.cellsOf('changes', value, state)
     if (!Array.isArray(changes)) return changes
-    const event = changes.some((cell) => cell !== undefined) ? 'update' : undefined
+    const event = changes.some(isGiven) ? 'update' : undefined
     return {
       step: matchStep({ table, condition, event, changes, slots: table.readSlots }),
       checks: state.checks,
