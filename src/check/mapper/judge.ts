@@ -2,6 +2,7 @@
 import { ELEMENT } from '../../error/place.js'
 import { planOf, rootScope } from '../../read/bind.js'
 import type { Layout, List, Scope } from '../../read/bound.js'
+import { newOuterColumn } from '../../read/containers/cells.js'
 import { scopeInside, scopeOfProperty } from '../../read/scopes.js'
 import type { Default, IfMissing, Many, Node, Optional, Product } from '../../tree/node.js'
 import { keysWithin } from '../../tree/questions.js'
@@ -121,8 +122,7 @@ function judgeIfThere({ _tag, inner }: IfMissing | Optional, site: Site): Proble
 
 function judgeRow(node: Node, row: Row): Problem[] {
   const { layout, outerColumn: name } = row
-  const outer =
-    name === undefined ? undefined : { name, readers: { sql: new Map(), json: new Map(), object: new Map() } }
+  const outer = name === undefined ? undefined : newOuterColumn(name)
   const site: Site = { ...row, scope: rootScope(layout, outer), skipsNullKey: false, judge, judgeRow }
   const ofColumns = problemsIn(row, planOf(node, layout, outer).faults)
   const ofMembers = layout.isElement && ofColumns.length === 0 ? judgeMembers(node, site) : []

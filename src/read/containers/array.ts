@@ -1,13 +1,12 @@
 // Reads an array of SQL, of JSON or of JavaScript.
 import type { SqlType } from '../../column/sql-types.js'
-import { copyError } from '../../error/errors.js'
 import { ELEMENT } from '../../error/place.js'
 import { Refusal } from '../../error/refusal.js'
 import { JsonContainer } from '../../json/json.js'
 import { delimiterIn, parseArray, quoteElement } from '../../text/array.js'
 import type { Node } from '../../tree/node.js'
 import type { Column, Layout, ReadCell, ReadState, Scope } from '../bound.js'
-import { lazyElements, notA, outerColumnOf, UNTYPED_TEXT, type Read } from './cells.js'
+import { faultsUnder, lazyElements, notA, outerColumnOf, UNTYPED_TEXT, type Read } from './cells.js'
 import { readDocument } from './json.js'
 
 const FEWER_DIMENSIONS = new Refusal('no further dimension', 'use one array(...) less')
@@ -24,8 +23,7 @@ export function bindArray(inner: Node, column: Column, scope: Scope): ReadCell {
   const sql = lazyElements(inner, 'sql', elementOf(column, layout), outer, scope)
   const json = lazyElements(inner, 'json', { name }, outer, scope)
   const parsed = { sql, json, object: lazyElements(inner, 'object', { name }, outer, scope) }[layout.source]
-  if (type && !isJson)
-    for (const fault of sql().whole.faults) faults.push(copyError(fault, { path: [...path, ...fault.path] }))
+  if (type && !isJson) faults.push(...faultsUnder(path, sql().whole.faults))
 
   const fromParsed: Read = (value, state) =>
     typeof value === 'string' ? notA('array', value) : read(value, state)

@@ -1,4 +1,5 @@
 // What the readers of all containers share.
+import { copyError, type MappingError, type Path } from '../../error/errors.js'
 import { Issues, Refusal } from '../../error/refusal.js'
 import { MOST_LEVELS, TOO_MANY_LEVELS } from '../../text/members.js'
 import type { SqlType } from '../../column/sql-types.js'
@@ -20,7 +21,17 @@ export const UNTYPED_TEXT: SqlType = { name: 'text', family: 'custom' }
 
 /** The result's column that a container is in, or is itself. */
 export function outerColumnOf(name: string, { state }: Scope): OuterColumn {
-  return state.outerColumn ?? { name, readers: { sql: new Map(), json: new Map(), object: new Map() } }
+  return state.outerColumn ?? newOuterColumn(name)
+}
+
+/** A result's column for which no readers have been made yet. */
+export function newOuterColumn(name: string): OuterColumn {
+  return { name, readers: { sql: new Map(), json: new Map(), object: new Map() } }
+}
+
+/** The faults of the mapper inside a container, with the container's path before their own. */
+export function faultsUnder(path: Path, faults: readonly MappingError[]): MappingError[] {
+  return faults.map((fault) => copyError(fault, { path: [...path, ...fault.path] }))
 }
 
 /** The reader of a container's elements, which is made on first use. */

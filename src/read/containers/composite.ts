@@ -2,7 +2,7 @@
 import { entryOf } from '../../base/entry-of.js'
 import type { SqlType } from '../../column/sql-types.js'
 import { kindOfCell } from '../../column/values.js'
-import { copyError, type MappingError } from '../../error/errors.js'
+import type { MappingError } from '../../error/errors.js'
 import { Refusal } from '../../error/refusal.js'
 import { JsonContainer } from '../../json/json.js'
 import { anonymousName, parseComposite } from '../../text/composite.js'
@@ -11,7 +11,15 @@ import type { Node } from '../../tree/node.js'
 import { usesNames, widthOf } from '../../tree/parts.js'
 import type { Column, OuterColumn, Plan, ReadCell, ReadState, Scope } from '../bound.js'
 import { faultAt, report, subjectOf } from '../faults.js'
-import { asLevel, lazyElements, MORE_DIMENSIONS, notA, outerColumnOf, UNTYPED_TEXT } from './cells.js'
+import {
+  asLevel,
+  faultsUnder,
+  lazyElements,
+  MORE_DIMENSIONS,
+  notA,
+  outerColumnOf,
+  UNTYPED_TEXT,
+} from './cells.js'
 import { readAlone } from './elements.js'
 import { itemsOf } from './object-rows.js'
 import { entriesOf } from './record.js'
@@ -27,7 +35,7 @@ const UNORDERED = new Refusal(
 /** The reader of `composite(inner)`. */
 export function bindComposite(inner: Node, column: Column, scope: Scope): ReadCell {
   const { name, type } = column
-  const flaws = flawsOf(inner).map((flaw) => copyError(flaw, { path: [...scope.path, ...flaw.path] }))
+  const flaws = faultsUnder(scope.path, flawsOf(inner))
   if (flaws.length > 0) return (_, state) => report(state, ...flaws)
   const outer = outerColumnOf(name, scope)
   const fromText = asLevel(textReader(inner, column, outer, scope))
@@ -64,8 +72,7 @@ function textReader(
 
   if (type && attributes) {
     const { length } = attributes
-    for (const fault of planFor(length).faults)
-      faults.push(copyError(fault, { path: [...scope.path, ...fault.path] }))
+    faults.push(...faultsUnder(scope.path, planFor(length).faults))
     if (isTooWide(length))
       faults.push(misfit(scope, column, type, `which has ${length} attributes; ${widenAdvice(width)}`))
   }

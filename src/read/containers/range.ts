@@ -1,13 +1,13 @@
 // Reads ranges and multiranges: from their text, which is also their form in JSON, or from the values that this gives.
 import { spanOf } from '../../column/spans.js'
-import { copyError, type Path } from '../../error/errors.js'
+import type { Path } from '../../error/errors.js'
 import { ELEMENT } from '../../error/place.js'
 import { Refusal, WRONG_KIND } from '../../error/refusal.js'
 import { parseMultirange, parseRange, type Span } from '../../text/range.js'
 import type { Node } from '../../tree/node.js'
 import { FAILED, type Column, type ReadCell, type ReadState, type Scope } from '../bound.js'
 import { readList } from '../list.js'
-import { asLevel, lazyElements, MORE_DIMENSIONS, outerColumnOf, UNTYPED_TEXT } from './cells.js'
+import { asLevel, faultsUnder, lazyElements, MORE_DIMENSIONS, outerColumnOf, UNTYPED_TEXT } from './cells.js'
 import type { Elements } from './elements.js'
 
 type ReadSpan = (span: Span<unknown>, state: ReadState) => unknown
@@ -55,9 +55,7 @@ function spanReaders(
   const outer = outerColumnOf(name, scope)
   const texts = lazyElements(inner, 'sql', { name, ...(type?.bound ?? { type: UNTYPED_TEXT }) }, outer, scope)
   const values = lazyElements(inner, 'object', { name }, outer, scope)
-  if (type?.bound)
-    for (const fault of texts().whole.faults)
-      scope.state.faults.push(copyError(fault, { path: [...path, ...fault.path] }))
+  if (type?.bound) scope.state.faults.push(...faultsUnder(path, texts().whole.faults))
   return { ofText: spanReader(texts, path), ofValues: spanReader(values, path) }
 }
 
