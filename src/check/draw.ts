@@ -22,9 +22,12 @@ export function drawFinding({ severity, path, message }: Finding): string {
 
 /** How many errors and warnings there are. */
 export function drawCount(findings: readonly Finding[]): string {
-  const counted = (severity: Finding['severity']): string => {
-    const { length } = findings.filter((finding) => finding.severity === severity)
-    return `${length} ${severity}${length === 1 ? '' : 's'}`
-  }
-  return findings.length === 0 ? 'no findings' : `${counted('error')}, ${counted('warning')}`
+  const countOf = (severity: Finding['severity']): string =>
+    counted(findings.filter((finding) => finding.severity === severity).length, severity)
+  return findings.length === 0 ? 'no findings' : `${countOf('error')}, ${countOf('warning')}`
+}
+
+/** A number with its noun. */
+export function counted(count: number, one: string, several = `${one}s`): string {
+  return `${count} ${count === 1 ? one : several}`
 }

@@ -6,8 +6,8 @@ import type { Layout } from '../read/bound.js'
 import type { Node } from '../tree/node.js'
 import type { Inspection, Outcome } from './inspection.js'
 import { judgeResult } from './mapper/judge.js'
-import { Cells, shapesIn } from './mapper/cells.js'
-import type { Analysis, Described, Member, Nullness, Shape } from './shape.js'
+import { Cells } from './mapper/cells.js'
+import { NEVER, withAllParts, type Analysis, type Described, type Member, type Nullness } from './shape.js'
 
 /** A statement that gives rows. */
 export interface Result extends Described {
@@ -24,13 +24,9 @@ export async function checkResult(inspection: Inspection, result: Result, node: 
   const analysis = 'why' in analysed ? await fromCatalog(inspection, result, analysed.why) : analysed
   if ('_tag' in analysis) return analysis
   const typeIds = result.columns.map(({ typeId }) => typeId)
-  const failure = await types.load(context, [...typeIds, ...analysis.columns([]).flatMap(typeIdsIn)])
+  const shapes = analysis.columns([]).flatMap(withAllParts)
+  const failure = await types.load(context, [...typeIds, ...shapes.flatMap(({ typeId }) => typeId ?? [])])
   return failure ?? judgeResult(node, result.layout, new Cells(analysis, typeIds, types))
-}
-
-function typeIdsIn({ typeId, parts }: Shape): number[] {
-  const inner = parts ? shapesIn(parts).flatMap(typeIdsIn) : []
-  return typeId === undefined ? inner : [typeId, ...inner]
 }
 
 /** What the catalog alone shows of a statement that could not be analysed. */
@@ -45,7 +41,7 @@ async function fromCatalog(
   const nullnessOf = (source: StoredColumn | undefined): Nullness => {
     if (source && !source.notNull)
       return { is: 'possible', why: `${source.table}.${source.name} is nullable, and ${why}` }
-    return isWholeTable && source?.isEnforced ? { is: 'never' } : { is: 'unknown', why }
+    return isWholeTable && source?.isEnforced ? NEVER : { is: 'unknown', why }
   }
   const members = columns.map(({ name, typeId, tableId }, index): Member => {
     const source = stored[index]

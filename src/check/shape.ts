@@ -6,6 +6,9 @@ export type Nullness =
   | { readonly is: 'unknown'; readonly why: string }
   | { readonly is: 'possible'; readonly why: string }
 
+/** It is certain not to be NULL. */
+export const NEVER: Nullness = { is: 'never' }
+
 /** A column of a result, or a part of one. */
 export interface Shape {
   /** Inside JSON, this stands for JSON's `null` too. */
@@ -21,12 +24,31 @@ export interface Shape {
 }
 
 /** The parts of a JSON object or a row, of a JSON array whose items are listed, or of a SQL or JSON array of any length. */
-export type Parts =
-  | { readonly kind: 'object'; readonly members: readonly Member[] }
-  | { readonly kind: 'tuple'; readonly items: readonly Shape[] }
-  | { readonly kind: 'list'; readonly element: Shape }
+export type Parts<S extends Shape = Shape> =
+  | { readonly kind: 'object'; readonly members: readonly (S & Member)[] }
+  | { readonly kind: 'tuple'; readonly items: readonly S[] }
+  | { readonly kind: 'list'; readonly element: S }
   /** A JSON object whose keys come from the data. */
-  | { readonly kind: 'record'; readonly value: Shape }
+  | { readonly kind: 'record'; readonly value: S }
+
+/** The parts by their positions. */
+export function shapesIn<S extends Shape>(parts: Parts<S>): readonly S[] {
+  switch (parts.kind) {
+    case 'object':
+      return parts.members
+    case 'tuple':
+      return parts.items
+    case 'list':
+      return [parts.element]
+    case 'record':
+      return [parts.value]
+  }
+}
+
+/** A shape and all that are inside it, however deep. */
+export function withAllParts(shape: Shape): Shape[] {
+  return [shape, ...(shape.parts ? shapesIn(shape.parts).flatMap(withAllParts) : [])]
+}
 
 /** A column, or a member of an object. The shape of a part is that for the rows in which the whole is not NULL. */
 export interface Member extends Shape {

@@ -2,27 +2,19 @@
 import { tableNamesOf } from '../catalog/columns.js'
 import { layoutWith, withParts } from '../catalog/layout.js'
 import type { QueryEvent } from '../database/observer.js'
-import type { ResultColumn } from '../driver/driver.js'
-import type { QueryFailed } from '../error/errors.js'
 import { plansOf } from '../mapper/mapper.js'
 import { withCastAdvice } from '../query/casts.js'
 import { PartTypes } from '../query/part-types.js'
 import type { QuerySpec } from '../query/query-spec.js'
 import type { PlanCache } from '../read/plans.js'
-import { describe } from '../session/send.js'
 import { tokensOf } from '../text/sql-tokens.js'
 import { problemsOf, type Problem } from './finding.js'
-import { undone, type Inspection, type Outcome } from './inspection.js'
+import { describeAlone, type Inspection, type Outcome } from './inspection.js'
 import { judgeParameters, nullnessOfParameters } from './parameters.js'
 import { refusalOf } from './refusals.js'
 import { checkResult, type Result } from './results.js'
 import { changesNames, piecesOf } from './scripts.js'
 import type { Nullness } from './shape.js'
-
-interface Description {
-  readonly columns: readonly ResultColumn[]
-  readonly parameterTypes: readonly number[]
-}
 
 const SYNTAX_ERROR = '42601'
 /** The type of a parameter is unknown, is asked for in two ways, or leaves a choice of functions. */
@@ -97,17 +89,6 @@ function asWarnings(outcome: Outcome, doubt: string): Outcome {
     severity: 'warning',
     message: `${problem.message} (${doubt})`,
   }))
-}
-
-function describeAlone({ context }: Inspection, text: string): Promise<Description | QueryFailed> {
-  return undone(context, async (inside) => {
-    const {
-      error,
-      results,
-      parameterTypes = [],
-    } = await describe(inside, { text, values: [], isReused: false })
-    return error ?? { columns: results[0]?.columns ?? [], parameterTypes }
-  })
 }
 
 async function checkRows(

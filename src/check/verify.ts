@@ -2,16 +2,14 @@
 import { left, map, right, type Either } from 'fp-ts/lib/Either.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import { twoCopies } from '../base/copies.js'
-import { KnownTypes } from '../catalog/known-types.js'
 import type { Database } from '../database/api.js'
 import { contextOf } from '../database/contexts.js'
 import type { DbError } from '../error/errors.js'
 import { badArgument } from '../error/failure.js'
 import { ELEMENT } from '../error/place.js'
 import type { Context } from '../session/session.js'
-import { Analyser } from './analysis/analyser.js'
 import type { Finding, Problem } from './finding.js'
-import { undone, type Inspection, type Outcome } from './inspection.js'
+import { inspectionIn, undone, type Inspection, type Outcome } from './inspection.js'
 import { checkEvent, checkQuery } from './statements.js'
 import { entriesOf, subjectsOf, type Entry, type Subject, type Target } from './subjects.js'
 import { checkTable } from './tables.js'
@@ -64,7 +62,7 @@ async function checkAll(
   subjects: readonly Subject[],
   onProgress: OnProgress | undefined,
 ): Promise<Verified[] | DbError> {
-  const inspection = { context, analyser: new Analyser(context), types: new KnownTypes() }
+  const inspection = inspectionIn(context)
   const verified: Verified[] = []
   for (const { value, name, target } of subjects) {
     const problems = await check(inspection, target)

@@ -1,10 +1,11 @@
 // `rowfold check`: verifies the queries and tables of a project's modules.
+import { counted } from '../check/draw.js'
 import { findingsBySubject } from '../check/verify.js'
 import type { Database } from '../database/api.js'
 import { CommandError, EXIT, type Command } from './command.js'
 import { CONNECTION_FLAGS, orFail, withDatabase } from './connection.js'
 import { modulesAt, SKIPPED_FOLDERS } from './files.js'
-import { counted, drawReport, type Checked } from './report.js'
+import { drawReport, type Checked } from './report.js'
 import { subjectsOf } from './subjects.js'
 import { print, showProgress } from './terminal.js'
 

@@ -1,6 +1,6 @@
 // The output of `rowfold check`: findings by subject, and then a count.
 import { markOf } from '../base/copies.js'
-import { drawCount, drawFinding } from '../check/draw.js'
+import { counted, drawCount, drawFinding } from '../check/draw.js'
 import type { Finding } from '../check/finding.js'
 import type { Verified } from '../check/verify.js'
 import type { Origin } from './origin.js'
@@ -12,11 +12,6 @@ export interface Checked extends Verified {
 }
 
 const COLOURS = { error: 'red', warning: 'yellow' } as const
-
-/** A number with its noun. */
-export function counted(count: number, one: string, several = `${one}s`): string {
-  return `${count} ${count === 1 ? one : several}`
-}
 
 /** A block for each subject that has findings, and a last line that counts them. */
 export function drawReport(checked: readonly Checked[]): string {

@@ -1,5 +1,5 @@
 // The values of aggregates and of window functions.
-import type { Nullness } from '../shape.js'
+import { NEVER, type Nullness } from '../shape.js'
 import { listOf } from './arrays.js'
 import { insideJson } from './builders.js'
 import { titleOf, untrusted } from './calls.js'
@@ -14,7 +14,6 @@ import { behaviourOf } from './trusted.js'
 import {
   isBuilt,
   merged,
-  NEVER,
   nullnessOf,
   orNull,
   plain,

@@ -1,11 +1,11 @@
 // Puts the analysis of a tree behind the `Analysis` that `verify` asks.
-import type { Analysis, Member, Place, Shape, Unavailable } from '../shape.js'
+import { NEVER, type Analysis, type Member, type Place, type Shape, type Unavailable } from '../shape.js'
 import { isBeyondAnalysis } from './catalog.js'
 import { pathTo, withGiven, within, type Given } from './paths.js'
-import { mapParts, NEVER, plain, type Value } from './values.js'
+import { mapParts, plain, type Value } from './values.js'
 
 /** What `work` gives, or why a tree is beyond the analysis. */
-export function unlessBeyondAnalysis<A>(work: () => A): A | Unavailable {
+function unlessBeyondAnalysis<A>(work: () => A): A | Unavailable {
   try {
     return work()
   } catch (error) {

@@ -1,9 +1,10 @@
 // The SQL arrays that a query builds, and their elements.
+import { NEVER } from '../shape.js'
 import { valueIfGiven, valueOf } from './expression.js'
 import { ELEMENT, within, type Given } from './paths.js'
 import type { Scope } from './scope.js'
 import type { TreeNode } from './tree.js'
-import { isBuilt, merged, NEVER, plain, unknown, type Value } from './values.js'
+import { isBuilt, merged, plain, unknown, type Value } from './values.js'
 
 /** A list of such elements, which is not NULL itself. */
 export const listOf = (element: Value): Value => ({ ...plain(NEVER), parts: { kind: 'list', element } })

@@ -1,4 +1,5 @@
 // The JSON and the rows that a query builds from listed parts, and the conversion of values to JSON.
+import { NEVER } from '../shape.js'
 import type { Catalog } from './catalog.js'
 import { Type } from './codes.js'
 import { constantText } from './constants.js'
@@ -7,7 +8,7 @@ import { within, type Given } from './paths.js'
 import type { Scope } from './scope.js'
 import type { TreeNode } from './tree.js'
 import { behaviourOf } from './trusted.js'
-import { mapParts, NEVER, orNull, plain, unknown, type Named, type Value } from './values.js'
+import { mapParts, orNull, plain, unknown, type Named, type Value } from './values.js'
 
 /** How an expression builds its value. */
 export type Built =

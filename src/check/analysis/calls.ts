@@ -1,6 +1,6 @@
 // The value of a call to a function or an operator.
 import type { FunctionDefinition } from '../../catalog/definitions.js'
-import type { Nullness } from '../shape.js'
+import { NEVER, type Nullness } from '../shape.js'
 import { builtElementOf, listOf } from './arrays.js'
 import { declaredType } from './catalog.js'
 import { Type } from './codes.js'
@@ -13,18 +13,7 @@ import type { Scope } from './scope.js'
 import { selectedSetValue } from './set-functions.js'
 import type { TreeNode } from './tree.js'
 import { behaviourOf, ENDLESS_FIELDS } from './trusted.js'
-import {
-  best,
-  isBuilt,
-  merged,
-  NEVER,
-  nullnessOf,
-  possible,
-  unknown,
-  valueAt,
-  worst,
-  type Value,
-} from './values.js'
+import { best, isBuilt, merged, nullnessOf, possible, unknown, valueAt, worst, type Value } from './values.js'
 
 /** How a message names a function. */
 export function titleOf(definition: FunctionDefinition | undefined): string {

@@ -1,8 +1,9 @@
 // Reads constants, which a tree holds as the bytes that they have in the server's memory.
+import { NEVER } from '../shape.js'
 import type { Catalog } from './catalog.js'
 import { Type } from './codes.js'
 import type { TreeNode } from './tree.js'
-import { NEVER, NOTHING, plain, possible, type Value, type ValueParts } from './values.js'
+import { NOTHING, plain, possible, type Value, type ValueParts } from './values.js'
 
 /** A value of variable length starts with a word that holds this length. */
 const WORD = 4

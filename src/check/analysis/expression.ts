@@ -1,5 +1,5 @@
 // The value of an expression. Each kind of node has its case here, and any other kind is unknown.
-import type { Nullness } from '../shape.js'
+import { NEVER, type Nullness } from '../shape.js'
 import { aggregateValue, windowValue } from './aggregates.js'
 import { arrayCastValue, arrayValue, elementOf } from './arrays.js'
 import { builtValue, partsBuiltBy } from './builders.js'
@@ -18,7 +18,6 @@ import {
   best,
   isBuilt,
   merged,
-  NEVER,
   nullnessOf,
   orNull,
   plain,

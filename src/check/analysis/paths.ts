@@ -1,6 +1,6 @@
 // The places that a caller takes to be not NULL, as they are handed down a tree.
-import type { Place } from '../shape.js'
-import { mapParts, NEVER, valuesIn, type Value } from './values.js'
+import { NEVER, shapesIn, type Place } from '../shape.js'
+import { mapParts, type Value } from './values.js'
 
 /** The step into a list or a record. What lies behind it holds for one element, and says nothing of the row. */
 export const ELEMENT = 'element'
@@ -24,7 +24,7 @@ export const behind = (step: Step, given: Given): Given => given.map((path) => [
 /** The path to a place in a value, if it has that place. */
 export function pathTo({ parts }: Value, [position, ...rest]: Place): Path | undefined {
   if (position === undefined) return []
-  const part = parts && valuesIn(parts)[position]
+  const part = parts && shapesIn(parts)[position]
   const path = part && pathTo(part, rest)
   return path && [parts.kind === 'list' || parts.kind === 'record' ? ELEMENT : position, ...path]
 }

@@ -1,13 +1,13 @@
 // The columns of tables and views, as far as the catalog can be believed.
 import { entryOf } from '../../base/entry-of.js'
 import type { ColumnDefinition, RelationDefinition } from '../../catalog/definitions.js'
-import type { Nullness } from '../shape.js'
+import { NEVER, type Nullness } from '../shape.js'
 import { NullTest } from './codes.js'
 import type { Given } from './paths.js'
 import { columnsOf } from './query.js'
 import type { Setting } from './scope.js'
 import type { TreeNode } from './tree.js'
-import { NEVER, plain, possible, unknown, valueAt, type Value } from './values.js'
+import { plain, possible, unknown, valueAt, type Value } from './values.js'
 
 /** The columns of a relation, by their numbers less one. */
 export function relationColumns(id: number, setting: Setting, given: Given): readonly Value[] {

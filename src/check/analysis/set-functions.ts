@@ -1,4 +1,5 @@
 // Functions in `from`, and those in a select list that give a set of rows.
+import { NEVER } from '../shape.js'
 import { elementOf } from './arrays.js'
 import { untrusted } from './calls.js'
 import { declaredType } from './catalog.js'
@@ -8,7 +9,7 @@ import { returnsSet } from './keys.js'
 import type { Scope } from './scope.js'
 import { allNodes, type TreeNode } from './tree.js'
 import { behaviourOf } from './trusted.js'
-import { NEVER, orNull, plain, possible, unknown, type Value } from './values.js'
+import { orNull, plain, possible, unknown, type Value } from './values.js'
 
 const PADDED = possible('set-returning functions that run side by side are padded with NULL to the longest')
 const JSON_NULL_AS_TEXT = possible("JSON's null becomes NULL as text")

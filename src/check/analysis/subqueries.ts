@@ -1,4 +1,5 @@
 // The value of a subquery inside an expression.
+import { NEVER } from '../shape.js'
 import { listOf } from './arrays.js'
 import { SubqueryKind, Type } from './codes.js'
 import { valueOf } from './expression.js'
@@ -6,7 +7,7 @@ import { behind, ELEMENT, within, type Given } from './paths.js'
 import { columnsOf } from './query.js'
 import type { Scope } from './scope.js'
 import type { TreeNode } from './tree.js'
-import { NEVER, orNull, plain, possible, unknown, valueAt, type Value } from './values.js'
+import { orNull, plain, possible, unknown, valueAt, type Value } from './values.js'
 
 /** The value of a `SUBLINK` node. */
 export function subqueryValue(node: TreeNode, scope: Scope, given: Given): Value {

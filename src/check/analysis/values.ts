@@ -1,5 +1,5 @@
 // What the analysis knows of one value, and how it joins what it knows of several.
-import type { Nullness, Shape } from '../shape.js'
+import { NEVER, shapesIn, type Nullness, type Parts, type Shape } from '../shape.js'
 
 /** A `Shape`, with what only the analysis needs. */
 export interface Value extends Shape {
@@ -16,14 +16,7 @@ export interface Value extends Shape {
 export type Named = Value & { readonly name: string }
 
 /** `Parts`, made of values. */
-export type ValueParts =
-  | { readonly kind: 'object'; readonly members: readonly Named[] }
-  | { readonly kind: 'tuple'; readonly items: readonly Value[] }
-  | { readonly kind: 'list'; readonly element: Value }
-  | { readonly kind: 'record'; readonly value: Value }
-
-/** It is certain not to be NULL. */
-export const NEVER: Nullness = { is: 'never' }
+export type ValueParts = Parts<Value>
 
 /** Nothing rules out NULL, and the reason is known. */
 export const possible = (why: string): Nullness => ({ is: 'possible', why })
@@ -62,13 +55,6 @@ export const orNull = (value: Value, nullness: Nullness): Value => ({
 export const valueAt = (values: readonly Value[], index: number): Value =>
   values[index] ?? plain(unknown('the query does not show where this column comes from'))
 
-/** The values that a value is made of, by their positions. */
-export function valuesIn(parts: ValueParts): readonly Value[] {
-  if (parts.kind === 'object') return parts.members
-  if (parts.kind === 'tuple') return parts.items
-  return [parts.kind === 'list' ? parts.element : parts.value]
-}
-
 /** The same parts, each of them changed. */
 export function mapParts(parts: ValueParts, change: (value: Value, position: number) => Value): ValueParts {
   switch (parts.kind) {
@@ -88,7 +74,7 @@ export function mapParts(parts: ValueParts, change: (value: Value, position: num
 
 /** Whether the query builds something inside it. An empty list or object does not count. */
 export const isBuilt = ({ parts, opaque }: Value): boolean =>
-  opaque !== undefined || (parts !== undefined && valuesIn(parts).some((part) => part !== NOTHING))
+  opaque !== undefined || (parts !== undefined && shapesIn(parts).some((part) => part !== NOTHING))
 
 /** A value that is any one of these. */
 export function merged(alternatives: readonly Value[]): Value {
@@ -118,15 +104,15 @@ export function merged(alternatives: readonly Value[]): Value {
 const outlineOf = (parts: ValueParts): string =>
   JSON.stringify([
     parts.kind,
-    parts.kind === 'object' ? parts.members.map(({ name }) => name) : valuesIn(parts).length,
+    parts.kind === 'object' ? parts.members.map(({ name }) => name) : shapesIn(parts).length,
   ])
 
 function mergedParts(all: readonly ValueParts[]): ValueParts | undefined {
   const [first] = all
   if (first && all.every((parts) => outlineOf(parts) === outlineOf(first)))
-    return mapParts(first, (_, position) => merged(all.map((parts) => valueAt(valuesIn(parts), position))))
+    return mapParts(first, (_, position) => merged(all.map((parts) => valueAt(shapesIn(parts), position))))
 
-  const inside = merged(all.flatMap(valuesIn))
+  const inside = merged(all.flatMap(shapesIn))
   if (all.every(({ kind }) => kind === 'list' || kind === 'tuple')) return { kind: 'list', element: inside }
   const fitsRecord = (parts: ValueParts): boolean =>
     parts.kind === 'record' || (parts.kind === 'object' && parts.members.length === 0)

@@ -1,5 +1,5 @@
 // The value of a reference to a column, or to a whole row.
-import type { Nullness } from '../shape.js'
+import { NEVER, type Nullness } from '../shape.js'
 import { objectOf } from './builders.js'
 import { Command, JoinType, RowVersion, SourceKind, WHOLE_ROW } from './codes.js'
 import { valueOf } from './expression.js'
@@ -8,7 +8,7 @@ import { behind, within, type Given } from './paths.js'
 import { aliasOf, expressionBehind, knowing, sourceFact, type Variable } from './scope.js'
 import { rowFields, sourceColumns } from './sources.js'
 import type { TreeNode } from './tree.js'
-import { best, NEVER, orNull, plain, possible, unknown, valueAt, worst, type Value } from './values.js'
+import { best, orNull, plain, possible, unknown, valueAt, worst, type Value } from './values.js'
 
 /** The value of a variable. */
 export function variableValue(variable: Variable, given: Given): Value {

@@ -1,7 +1,16 @@
 // Answers what a mapper will meet at a place in a row, from the query's analysis and the catalog's types.
 import { entryOf } from '../../base/entry-of.js'
 import type { KnownType, KnownTypes } from '../../catalog/known-types.js'
-import type { Analysis, Member, Nullness, Parts, Place, Shape } from '../shape.js'
+import {
+  NEVER,
+  shapesIn,
+  type Analysis,
+  type Member,
+  type Nullness,
+  type Parts,
+  type Place,
+  type Shape,
+} from '../shape.js'
 
 /** The rows in which the values at all of these places are not NULL. */
 export type Case = readonly Place[]
@@ -14,22 +23,7 @@ export interface Cell extends Shape {
   readonly isStoredElement?: boolean
 }
 
-const NEVER: Nullness = { is: 'never' }
 const OF_COMPOSITE: Nullness = { is: 'unknown', why: 'any attribute of a stored composite can be NULL' }
-
-/** The parts by their positions. */
-export function shapesIn(parts: Parts): readonly Shape[] {
-  switch (parts.kind) {
-    case 'object':
-      return parts.members
-    case 'tuple':
-      return parts.items
-    case 'list':
-      return [parts.element]
-    case 'record':
-      return [parts.value]
-  }
-}
 
 /** The cells of one result. */
 export class Cells {

@@ -4,7 +4,8 @@ import type { Path } from '../../error/errors.js'
 import type { Column, Layout } from '../../read/bound.js'
 import type { Node } from '../../tree/node.js'
 import type { Problem } from '../finding.js'
-import { shapesIn, type Cell } from './cells.js'
+import { shapesIn } from '../shape.js'
+import type { Cell } from './cells.js'
 import type { Row, Site } from './site.js'
 
 /** A container's field, in the rows in which its cell is not NULL. */

@@ -1,15 +1,11 @@
 // Looks up all that the catalog says of the types and the stored columns behind some values.
 import { schemaRelations, type SchemaColumn, type SchemaRelation } from '../../catalog/schema.js'
 import { schemaTypes, type SchemaType } from '../../catalog/schema-types.js'
-import { shapesIn } from '../../check/mapper/cells.js'
-import type { Nullness, Shape } from '../../check/shape.js'
+import { withAllParts, type Nullness, type Shape } from '../../check/shape.js'
 import { draw } from '../../error/draw.js'
 import type { DbError } from '../../error/errors.js'
 import type { Context } from '../../session/session.js'
 import { CommandError } from '../command.js'
-
-/** For a value that is taken to be there. */
-export const NEVER_NULL: Nullness = { is: 'never' }
 
 /** For a value that nothing keeps from being NULL. */
 export const MAY_BE_NULL: Nullness = { is: 'unknown', why: 'nothing rules NULL out' }
@@ -34,7 +30,7 @@ export class Facts {
     shapes: readonly Shape[],
     { typeIds = [], relationIds = [] }: { typeIds?: readonly number[]; relationIds?: readonly number[] },
   ): Promise<Facts> {
-    const all = shapes.flatMap(withParts)
+    const all = shapes.flatMap(withAllParts)
     const wantedTypes = new Set([...typeIds, ...all.flatMap(({ typeId }) => typeId ?? [])])
     const types = answered(await schemaTypes(context, [...wantedTypes]))
     const wantedRelations = new Set([
@@ -57,10 +53,6 @@ export class Facts {
   originOf({ origin }: Shape): SchemaColumn | undefined {
     return origin && this.relations.get(origin.tableId)?.columns.find(({ name }) => name === origin.name)
   }
-}
-
-function withParts(shape: Shape): Shape[] {
-  return [shape, ...(shape.parts ? shapesIn(shape.parts).flatMap(withParts) : [])]
 }
 
 /** Things by their ids. */

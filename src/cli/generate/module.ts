@@ -1,7 +1,5 @@
 // Makes a module in three steps: it reads the catalog, chooses names and types, and prints.
-import { KnownTypes } from '../../catalog/known-types.js'
-import { Analyser } from '../../check/analysis/analyser.js'
-import { undone } from '../../check/inspection.js'
+import { inspectionIn, undone } from '../../check/inspection.js'
 import type { Database } from '../../database/api.js'
 import { contextOf } from '../../database/contexts.js'
 import type { Context } from '../../session/session.js'
@@ -32,7 +30,7 @@ export async function generateModule(db: Database, request: Request): Promise<st
 
 async function blocksOf(context: Context, request: Request): Promise<Block[]> {
   const { schema, tables, query, asClasses } = request
-  const inspection = { context, analyser: new Analyser(context), types: new KnownTypes() }
+  const inspection = inspectionIn(context)
   const style = {
     schema,
     asClasses,

@@ -1,17 +1,16 @@
 // Has the server describe the text of `--query`, and analyses it. It is not run.
 import { closestTo } from '../../base/suggest.js'
 import { schemaListings } from '../../catalog/schema.js'
-import { undone, type Inspection } from '../../check/inspection.js'
+import { describeAlone, type Inspection } from '../../check/inspection.js'
 import { refusalOf } from '../../check/refusals.js'
-import type { Member } from '../../check/shape.js'
+import { NEVER, type Member } from '../../check/shape.js'
 import { string } from '../../column/text.js'
 import type { QueryFailed } from '../../error/errors.js'
 import { withCastAdvice } from '../../query/casts.js'
 import { QuerySpec, type Compiled } from '../../query/query-spec.js'
-import { describe } from '../../session/send.js'
 import { numberParameters } from '../../text/named-parameters.js'
 import { CommandError } from '../command.js'
-import { answered, Facts, MAY_BE_NULL, NEVER_NULL } from './facts.js'
+import { answered, Facts, MAY_BE_NULL } from './facts.js'
 
 /** All that the module of a query is made from. */
 export interface Statement {
@@ -28,23 +27,20 @@ export async function readQuery(inspection: Inspection, source: string): Promise
   const { context, analyser } = inspection
   const compiled = compile(source)
   const { text, names } = compiled
-  const {
-    error,
-    results,
-    parameterTypes = [],
-  } = answered(await undone(context, (inside) => describe(inside, { text, values: [], isReused: false })))
-  if (error) throw new CommandError(await whyRefused(inspection, error, compiled))
+  const description = await describeAlone(inspection, text)
+  if ('_tag' in description) throw new CommandError(await whyRefused(inspection, description, compiled))
+  const { parameterTypes } = description
 
   const parameters = names.map((name, index) => ({
     name,
     typeId: parameterTypes[index],
-    nullness: NEVER_NULL,
+    nullness: NEVER,
   }))
   const analysis = answered(
-    await analyser.analyse({ text, parameterTypes, parameters: names.map(() => NEVER_NULL) }),
+    await analyser.analyse({ text, parameterTypes, parameters: names.map(() => NEVER) }),
   )
   const members = 'why' in analysis ? [] : analysis.columns([])
-  const columns = (results[0]?.columns ?? []).map(({ name, typeId }, index) => ({
+  const columns = description.columns.map(({ name, typeId }, index) => ({
     nullness: MAY_BE_NULL,
     ...members[index],
     name,

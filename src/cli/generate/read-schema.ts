@@ -4,9 +4,9 @@ import { closestTo } from '../../base/suggest.js'
 import { relationDefinitions, type RelationDefinition } from '../../catalog/definitions.js'
 import { schemaListings, type SchemaListing } from '../../catalog/schema.js'
 import type { Inspection } from '../../check/inspection.js'
-import type { Member } from '../../check/shape.js'
+import { NEVER, type Member } from '../../check/shape.js'
 import { CommandError } from '../command.js'
-import { answered, Facts, MAY_BE_NULL, NEVER_NULL } from './facts.js'
+import { answered, Facts, MAY_BE_NULL } from './facts.js'
 import { byName } from './names.js'
 
 /** A table or a view. */
@@ -57,7 +57,7 @@ function declaredMembers({ id, columns, isForeign }: RelationDefinition): Member
     .map(({ name, typeId, isNotNullEverywhere }) => ({
       name,
       typeId,
-      nullness: isNotNullEverywhere && !isForeign ? NEVER_NULL : MAY_BE_NULL,
+      nullness: isNotNullEverywhere && !isForeign ? NEVER : MAY_BE_NULL,
       origin: { tableId: id, name },
     }))
 }

@@ -1,8 +1,8 @@
 // Chooses the column type of a value, from its SQL type and from what the query builds it of.
 import type { SchemaType } from '../../catalog/schema-types.js'
-import type { Member, Parts, Shape } from '../../check/shape.js'
+import { NEVER, type Member, type Parts, type Shape } from '../../check/shape.js'
 import { call, code, importedType, list, type Code } from './code.js'
-import { MAY_BE_NULL, NEVER_NULL, type Facts } from './facts.js'
+import { MAY_BE_NULL, type Facts } from './facts.js'
 import type { Overrides } from './overrides.js'
 import { elementOf, fieldOf, propertiesOf, structOf, type Column } from './products.js'
 import { isBuiltIn, scalar, scalarFor, type Reader } from './scalars.js'
@@ -56,7 +56,7 @@ function readerOf(shape: Shape, chooser: Chooser, outer: Position): Reader {
 
 /** A value of which only its type is known. */
 function storedOf(type: SchemaType, dimensions: number, chooser: Chooser, position: Position): Reader {
-  const inner = (): Reader => readerOf({ typeId: type.innerId, nullness: NEVER_NULL }, chooser, position)
+  const inner = (): Reader => readerOf({ typeId: type.innerId, nullness: NEVER }, chooser, position)
   switch (type.kind) {
     case 'enum':
       return chooser.defined(type)
@@ -64,8 +64,8 @@ function storedOf(type: SchemaType, dimensions: number, chooser: Chooser, positi
       return position.isParameter ? compositeParameter(type, chooser, position) : chooser.defined(type)
     case 'array':
       return dimensions > 1
-        ? arrayOf(elementOf(storedOf(type, dimensions - 1, chooser, position), NEVER_NULL))
-        : arrayOf(elementOf(inner(), position.isParameter ? NEVER_NULL : MAY_BE_NULL))
+        ? arrayOf(elementOf(storedOf(type, dimensions - 1, chooser, position), NEVER))
+        : arrayOf(elementOf(inner(), position.isParameter ? NEVER : MAY_BE_NULL))
     case 'range':
     case 'multirange':
       return rangeOf(type.kind, inner())
