@@ -144,7 +144,7 @@ const pair = fc
   }))
 
 test('a pair with no finding reads every row', async () => {
-  const seed = Number(process.env.SPEC_SEED ?? 22)
+  const seed = Number(process.env.SEED ?? 22)
   const pairs = fc.sample(pair, { seed, numRuns: Number(process.env.SPEC_RUNS ?? 500) })
   const entries = pairs.map(
     ({ text, mapper }, index) => [String(index), query.forList(text, {}, mapper)] as const,

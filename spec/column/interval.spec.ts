@@ -6,7 +6,7 @@ import { test } from 'uvu'
 import * as r from '../../src/index.js'
 import { parseInterval, printInterval } from '../../src/text/interval.js'
 import { intervals, spellInterval } from '../properties/scalars.js'
-import { db, fault, one, open, sql } from '../support/db.js'
+import { db, fault, one, open, serverVersion, sql } from '../support/db.js'
 import { assertHas, leftOf, rightOf } from '../support/either.js'
 import { assertWorksEverywhere, refusalOf, tableOf } from './everywhere.js'
 
@@ -19,7 +19,6 @@ const of = (months: number, days: number, microseconds: bigint): r.Interval => (
 const STYLES = ['postgres', 'postgres_verbose', 'sql_standard', 'iso_8601']
 const styled = STYLES.map((IntervalStyle) => open({ max: 1, connection: { IntervalStyle } }))
 const SAMPLE = fc.sample(intervals, { seed: 23, numRuns: 1500 })
-const version = () => one("select current_setting('server_version_num')::int", r.field(r.int))
 
 /** The three parts as the server holds them, from their binary form. */
 const binary = r.map((bytes: Uint8Array) => {
@@ -54,7 +53,7 @@ test('goes every way', () =>
 test('each IntervalStyle takes and gives the same three parts', () => assertExact(SAMPLE))
 
 test('each part reaches its limits', async () => {
-  const isWide = (await version()) >= 150000
+  const isWide = (await serverVersion()) >= 15
   const longest = isWide ? 2n ** 63n - 1n : 2n ** 31n * 3_600_000_000n - 1n
   const counts = [0, 1, -1, 2 ** 31 - 1, isWide ? -(2 ** 31) : 1 - 2 ** 31]
   const lengths = [0n, 1n, -1n, longest, isWide ? -longest - 1n : -longest]
@@ -124,7 +123,7 @@ test('refuses other values of a plain object', () => {
 })
 
 test('an infinite interval is refused in each style', async () => {
-  const isKnown = (await version()) >= 170000
+  const isKnown = (await serverVersion()) >= 17
   for (const on of styled) {
     const error = await fault("select interval 'infinity'", cell, on)
     assertHas(error, isKnown ? { _tag: 'TypeMismatch', message: /infinite.*use string/ } : { code: '22007' })

@@ -1,6 +1,6 @@
 // Users' projects that get their packages from the registry, and the tools that check them.
 import assert from 'node:assert/strict'
-import { spawnSync } from 'node:child_process'
+import { execFileSync, spawnSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { delimiter, dirname, join } from 'node:path'
 import { emptyProject, STRICT } from '../support/project.js'
@@ -36,6 +36,15 @@ await sql.end()
 const LOG_LOADS = `import { appendFileSync } from 'node:fs'
 export const load = (url, context, next) => (appendFileSync('loaded.txt', url + '\\n'), next(url, context))
 `
+
+/** Packs rowfold into a folder. */
+export function pack(folder: string) {
+  const packed = execFileSync('npm', ['pack', '--json', '--silent', '--pack-destination', folder])
+  const [{ filename, files }] = JSON.parse(packed.toString()) as [
+    { filename: string; files: { path: string }[] },
+  ]
+  return { tarball: join(folder, filename), files }
+}
 
 /** A project with nothing installed yet. It has the typed programs, each job as .mts and as .cts, and queries to check. */
 export function consumer() {

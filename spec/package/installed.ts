@@ -2,12 +2,11 @@
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
 import { existsSync } from 'node:fs'
-import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { test } from 'uvu'
 import { TSC } from '../support/project.js'
 import { withScratchDatabase } from '../support/scratch.js'
-import { asDeveloped, consumer, manifest } from './consumer.js'
+import { asDeveloped, consumer, manifest, pack } from './consumer.js'
 import { EXPORTS } from './exports.js'
 import { migrate } from './walkthrough.js'
 
@@ -31,11 +30,7 @@ const QUERIES = ['notes-query.mts', 'notes-table.cts']
 const BASE = asDeveloped('fp-ts', 'io-ts', 'postgres', '@types/node')
 
 const [tools, withoutPg, withPg] = [consumer(), consumer(), consumer()]
-const packed = execFileSync('npm', ['pack', '--json', '--silent', '--pack-destination', tools.folder], {
-  encoding: 'utf8',
-})
-const [{ filename, files }] = JSON.parse(packed) as [{ filename: string; files: { path: string }[] }]
-const tarball = join(tools.folder, filename)
+const { tarball, files } = pack(tools.folder)
 
 test.before(() => {
   tools.install(...Object.entries(COMPILERS).map(([alias, version]) => `${alias}@npm:typescript@${version}`))

@@ -1,12 +1,10 @@
 // Runs the manual's Jest recipe on the packed package. Not a part of `npm test`, since it downloads Jest.
 import assert from 'node:assert/strict'
-import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { test } from 'uvu'
 import { emptyProject } from '../support/project.js'
 import { withScratchDatabase } from '../support/scratch.js'
-import { asDeveloped } from './consumer.js'
+import { asDeveloped, pack } from './consumer.js'
 
 const TEST_FILE = 'visits.test.ts'
 const TSCONFIG = {
@@ -28,10 +26,8 @@ function writeBlock(name: string): void {
 }
 
 test.before(() => {
-  const packed = execFileSync('npm', ['pack', '--json', '--silent', '--pack-destination', project.folder])
-  const [{ filename }] = JSON.parse(packed.toString()) as [{ filename: string }]
   const peers = asDeveloped('fp-ts', 'io-ts', 'postgres', 'typescript', '@types/node')
-  const packages = [join(project.folder, filename), 'jest@30', 'ts-jest@29', ...peers]
+  const packages = [pack(project.folder).tarball, 'jest@30', 'ts-jest@29', ...peers]
   project.run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', ...packages])
   project.write('tsconfig.json', JSON.stringify(TSCONFIG))
   writeBlock(TEST_FILE)

@@ -5,7 +5,7 @@ import fc from 'fast-check'
 import * as E from 'fp-ts/lib/Either.js'
 import { test } from 'uvu'
 import * as r from '../../src/index.js'
-import { open, sql } from '../support/db.js'
+import { open, serverVersion, sql } from '../support/db.js'
 import { assertHas, rightOf } from '../support/either.js'
 import { withVector } from '../support/pgvector.js'
 import {
@@ -35,7 +35,7 @@ let hasNegativeScales = true
 
 test.before(async () => {
   await sql.unsafe(SETUP)
-  hasNegativeScales = (await sql`select current_setting('server_version_num')::int >= 150000 as has`)[0]!.has
+  hasNegativeScales = (await serverVersion()) >= 15
 })
 
 async function assertRule({ mapper, columns }: Pick<Writable, 'mapper' | 'columns'>, values: unknown[]) {

@@ -38,6 +38,12 @@ export const sql = connect()
 export const db = open()
 test.after(async () => void (await Promise.all(endings.map((end) => end()))))
 
+/** The server's major version. */
+export async function serverVersion(): Promise<number> {
+  const [server] = await sql`select current_setting('server_version_num')::int / 10000 as version`
+  return server!.version
+}
+
 // Each query runs twice, since the driver takes another way once a statement is prepared.
 async function twice<A>(query: string, mapper: Mapper<A>, on: Database) {
   const task = on.queryForList(query, mapper)

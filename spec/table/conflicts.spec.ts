@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { test } from 'uvu'
 import * as r from '../../src/index.js'
-import { sql } from '../support/db.js'
+import { serverVersion, sql } from '../support/db.js'
 import { asGuest, given, GUEST, n, racing, refused, rowsOf, run, text, trigger } from './setup.js'
 
 const { nullable, struct, table } = r
@@ -161,9 +161,7 @@ test('on needs one index, of which a plain one wins, and otherwise lists them', 
 })
 
 test('NULLs conflict only where the index says so', async () => {
-  const [[isRecent]] = (await rowsOf("select current_setting('server_version_num')::int >= 150000")) as [
-    [boolean],
-  ]
+  const isRecent = (await serverVersion()) >= 15
   const Loose = table('t', struct({ id: n, email: nullable(text), name: text }), { key: ['id'] })
   const values = [1, 2].map((id) => ({ id, email: null, name: `name ${id}` }))
   for (const clause of isRecent ? ['', 'nulls not distinct'] : ['']) {

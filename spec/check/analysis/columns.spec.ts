@@ -2,7 +2,8 @@
 import assert from 'node:assert/strict'
 import { test } from 'uvu'
 import type { Place } from '../../../src/check/shape.js'
-import { db, sql } from '../../support/db.js'
+import { db, serverVersion, sql } from '../../support/db.js'
+import { skipWithout } from '../../support/strict-uvu.js'
 import { outline, withAnalyser } from './support.js'
 
 const SETUP = `
@@ -27,10 +28,11 @@ type Case = [text: string, expected: string, notNull?: Place[]]
 const JOINED = 'from shop s left join item i on i.shop_id = s.id'
 const OBJECT = "json_build_object('id', i.id, 'title', i.title)"
 
+const version = await serverVersion()
+
 function cases(title: string, all: Case[], since = 14) {
-  test(title, async () => {
-    const [server] = await sql`select current_setting('server_version_num')::int / 10000 as version`
-    if (server!.version < since) return
+  const declare = version >= since ? test : skipWithout(`the features of PostgreSQL ${since}`)
+  declare(title, async () => {
     await withAnalyser(db, async ({ analyse }) => {
       const found: Case[] = []
       for (const [text, , ...notNull] of all)
@@ -196,9 +198,8 @@ cases(
 )
 
 test('a "not null" counts only where the server holds every row to it', async () => {
-  const [server] = await sql`select current_setting('server_version_num')::int / 10000 as version`
   const loosen =
-    server!.version >= 18
+    version >= 18
       ? 'alter table parent alter id drop not null; alter table parent add not null id not valid'
       : 'alter table child alter id drop not null'
   await withAnalyser(db, async ({ tx, analyse }) => {

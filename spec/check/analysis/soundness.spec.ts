@@ -1,4 +1,4 @@
-// Runs random queries, and fails on any value that contradicts the analysis. SPEC_QUERIES and SPEC_SEED make a longer run.
+// Runs random queries, and fails on any value that contradicts the analysis. SPEC_QUERIES and SEED make a longer run.
 import assert from 'node:assert/strict'
 import fc from 'fast-check'
 import { test } from 'uvu'
@@ -8,7 +8,7 @@ import { QueryMaker, SETUP } from './random-queries.js'
 import { withAnalyser } from './support.js'
 
 const QUERIES = Number(process.env.SPEC_QUERIES ?? 400)
-const SEED = Number(process.env.SPEC_SEED ?? 22)
+const SEED = Number(process.env.SEED ?? 22)
 const MOST_ROWS = 100
 const MOST_PLACES = 12
 
